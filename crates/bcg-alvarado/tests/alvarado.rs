@@ -1,10 +1,7 @@
 //! The method's steps and variants, on signals whose beats are known.
 
-#[path = "../../preprocess/tests/bed/mod.rs"]
-mod bed;
-
-use bed::{Bed, assert_follows, detect, with};
 use stillbeat_bcg_alvarado::Alvarado;
+use stillbeat_test_bed::{Bed, assert_follows, detect, with};
 
 #[test]
 fn it_follows_slow_and_fast_hearts() {

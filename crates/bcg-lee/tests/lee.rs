@@ -1,10 +1,7 @@
 //! The method's steps and variants, on signals whose beats are known.
 
-#[path = "../../preprocess/tests/bed/mod.rs"]
-mod bed;
-
-use bed::{Bed, assert_follows, detect, with};
 use stillbeat_bcg_lee::Lee;
+use stillbeat_test_bed::{Bed, assert_follows, detect, with};
 
 #[test]
 fn both_variants_follow_slow_and_fast_hearts() {

@@ -1,12 +1,9 @@
 //! The method's steps and variants, on signals whose beats are known.
 
-#[path = "../../preprocess/tests/bed/mod.rs"]
-mod bed;
-
 use std::f64::consts::TAU;
 
-use bed::{Bed, assert_follows, detect, with};
 use stillbeat_bcg_sadek::Sadek;
+use stillbeat_test_bed::{Bed, assert_follows, detect, with};
 
 /// A pulse of 1.25 Hz that peaks at whole periods, with a second harmonic of this size.
 fn pulse(harmonic: f64, rate_hz: f64) -> Bed {

@@ -1,11 +1,8 @@
 //! The method's steps and variants, on signals whose beats are known.
 
-#[path = "../../preprocess/tests/bed/mod.rs"]
-mod bed;
-
-use bed::{Bed, assert_follows, detect, with};
 use stillbeat_bcg_xcorr::Xcorr;
 use stillbeat_core::{BeatDetector, Beats, Input, Sensor};
+use stillbeat_test_bed::{Bed, assert_follows, detect, with};
 
 fn marks_the_j_waves(bed: &Bed, beats: &Beats) -> bool {
     bed.is_found_in(beats) && bed.j_waves_s.iter().any(|j| (beats[30].time_s - j).abs() < 0.012)

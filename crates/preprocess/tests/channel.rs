@@ -1,10 +1,8 @@
 //! The choice and preparation of bed channels.
 
-mod bed;
-
-use bed::Bed;
 use stillbeat_core::{DetectError, Input, Sensor, Signal};
 use stillbeat_preprocess::{LiveChannel, Polarity, Trace};
+use stillbeat_test_bed::Bed;
 
 fn best(channels: &[Bed], polarity: Polarity) -> Result<Vec<Trace>, DetectError> {
     let signals: Vec<Signal> = channels.iter().map(Bed::signal).collect();

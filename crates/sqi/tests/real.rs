@@ -1,12 +1,9 @@
 //! Both indices on a good bed recording and a poor chair recording.
 
-#[path = "../../preprocess/tests/bed/mod.rs"]
-mod bed;
-
-use bed::Bed;
 use stillbeat_core::{Input, Sensor};
 use stillbeat_dsp::stats;
 use stillbeat_sqi::{MatchedFilter, Repeatability};
+use stillbeat_test_bed::Bed;
 
 /// The numbers in one comma-separated column of a file.
 fn column(file: &str, index: usize) -> Vec<f64> {
@@ -32,7 +29,9 @@ fn chair() -> Bed {
 /// The published index, its held-out form, and the mean over windows of the one without an ECG.
 fn indices(bed: &Bed) -> [f64; 3] {
     let signal = bed.signal();
-    let matched = |words| bed::with::<MatchedFilter>(words).index(&signal, &bed.j_waves_s).unwrap();
+    let matched = |words| {
+        stillbeat_test_bed::with::<MatchedFilter>(words).index(&signal, &bed.j_waves_s).unwrap()
+    };
     let windows =
         Repeatability::default().windows(&Input::new(Sensor::Bed, vec![&signal]).unwrap());
     let qualities: Vec<f64> =

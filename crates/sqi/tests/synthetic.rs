@@ -1,12 +1,9 @@
 //! Both indices on signals whose quality is known.
 
-#[path = "../../preprocess/tests/bed/mod.rs"]
-mod bed;
-
-use bed::{Bed, with};
 use stillbeat_core::{DetectError, Input, Sensor, Signal};
 use stillbeat_dsp::stats;
 use stillbeat_sqi::{MatchedFilter, Repeatability, Window};
+use stillbeat_test_bed::{Bed, with};
 
 fn sleeper() -> Bed {
     Bed::new(70.0, 250.0)
