@@ -72,6 +72,15 @@ pub trait BeatDetector: Send + Sync {
     fn rates(&self, input: &Input<'_>) -> Result<Vec<RateWindow>, DetectError> {
         Ok(RateWindow::from_intervals(&self.detect(input)?.intervals()))
     }
+
+    /// The beats, and also [`BeatDetector::rates`] if the same pass gives them. A slow method
+    /// overrides this to spare a study a second pass.
+    fn detect_with_rates(
+        &self,
+        input: &Input<'_>,
+    ) -> Result<(Beats, Option<Vec<RateWindow>>), DetectError> {
+        Ok((self.detect(input)?, None))
+    }
 }
 
 type Built = Result<(Box<dyn BeatDetector>, Parameters), ParameterError>;

@@ -196,6 +196,11 @@ impl<'a> Input<'a> {
         self.signals[0].rate_hz()
     }
 
+    /// The time at which the last channel ends.
+    pub fn end_s(&self) -> f64 {
+        self.signals.iter().map(|signal| signal.end_s()).fold(0.0, f64::max)
+    }
+
     /// The factor that turns a wrist sample into g; 1 for other sensors, whose scale is arbitrary.
     pub fn scale(&self) -> f64 {
         self.scale
@@ -216,13 +221,20 @@ impl<'a> Input<'a> {
         self.signals.iter().map(of_signal).reduce(|a, b| intersect(&a, &b)).unwrap_or_default()
     }
 
-    /// The stretches of at least `min_duration_s`, or an error if there is none or the rate is
-    /// below `min_rate_hz`.
+    /// The stretches of at least `min_duration_s`, or an error if there is none, the rate is
+    /// below `min_rate_hz`, or the times cannot be seconds.
     pub fn usable_stretches(
         &self,
         min_rate_hz: f64,
         min_duration_s: f64,
     ) -> Result<Vec<Stretch<'a>>, DetectError> {
+        // Further out, times are too coarse to tell one sample from the next.
+        if let Some(late) = self.signals.iter().find(|signal| signal.end_s() > 1e11) {
+            let (name, end_s) = (late.name(), late.end_s());
+            let cause =
+                format!("channel '{name}' ends at {end_s:e} s; check its time stamps' unit");
+            return Err(DetectError::Other(cause));
+        }
         // Real clocks run a percent or two off their nominal rate.
         if self.rate_hz() < 0.98 * min_rate_hz {
             return Err(DetectError::RateTooLow {

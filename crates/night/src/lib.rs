@@ -102,7 +102,7 @@ pub fn analyse(
     in_bed_s: Option<&[Range<f64>]>,
     model: &Model,
 ) -> Result<Analysis, AnalysisError> {
-    let end_s = input.signals().iter().map(|signal| signal.end_s()).fold(0.0, f64::max);
+    let end_s = input.end_s();
     if end_s > LONGEST_DAYS * 86_400.0 {
         return Err(AnalysisError::TooLong(end_s / 86_400.0));
     }

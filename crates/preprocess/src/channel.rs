@@ -74,13 +74,6 @@ impl<'a> LiveChannel<'a> {
     }
 
     fn new(signal: &'a Signal, index: usize, min_duration_s: f64) -> Result<Self, DetectError> {
-        // Further out, times are too coarse to tell one sample from the next.
-        if signal.end_s() > 1e11 {
-            let (name, end_s) = (signal.name(), signal.end_s());
-            let cause =
-                format!("channel '{name}' ends at {end_s:e} s; check its time stamps' unit");
-            return Err(DetectError::Other(cause));
-        }
         let alone = Input::new(Sensor::Bed, vec![signal]).expect("one signal is a bed's input");
         let stretches = alone
             .usable_stretches(MIN_RATE_HZ, min_duration_s)?

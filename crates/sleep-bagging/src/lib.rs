@@ -19,13 +19,13 @@ use smartcore::linalg::basic::matrix::DenseMatrix;
 use smartcore::tree::decision_tree_classifier::DecisionTreeClassifier;
 use stillbeat_core::{
     Example, Features, Night, ParameterError, Resolution, StageError, StageModel, Stager,
-    StagerInfo, Staging, require_range,
+    StagerInfo, Staging, parameters, require_range,
 };
 use stillbeat_sleep_features::{Random, Scaler, TrainingSet, argmax, epoch_features};
 
 type Tree = DecisionTreeClassifier<f32, u32, DenseMatrix<f32>, Vec<u32>>;
 
-stillbeat_core::parameters! {
+parameters! {
     /// The stager `bagging`.
     pub struct Bagging {
         /// Number of trees.

@@ -31,13 +31,13 @@ pub use gaps::with_heart_gaps;
 pub use model::{Model, ModelError};
 use stillbeat_core::{
     Example, Features, Night, ParameterError, Resolution, StageError, StageModel, Stager,
-    StagerInfo, require_range,
+    StagerInfo, parameters, require_range,
 };
 
 /// One number for each of up to four stages.
 type Scores = [f32; 4];
 
-stillbeat_core::parameters! {
+parameters! {
     /// The stager `boosted`.
     pub struct Boosted {
         /// Rounds of boosting; each adds one tree for all stages.

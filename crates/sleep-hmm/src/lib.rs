@@ -24,11 +24,11 @@ use chain::Chain;
 use gaussian::Gaussian;
 use stillbeat_core::{
     Example, Features, Night, ParameterError, Resolution, StageError, StageModel, Stager,
-    StagerInfo, Staging, require_range,
+    StagerInfo, Staging, parameters, require_range,
 };
 use stillbeat_sleep_features::{Scaler, TrainingSet, epoch_features};
 
-stillbeat_core::parameters! {
+parameters! {
     /// The stager `hmm`.
     pub struct Hmm {
         /// Number of features to keep.

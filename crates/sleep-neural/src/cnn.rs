@@ -3,7 +3,7 @@
 use candle_core::{Result, Tensor};
 use stillbeat_core::{
     Example, Features, InnerFolds, Night, ParameterError, Parameters, Resolution, Search,
-    StageError, StageModel, Stager, StagerInfo, require, require_range,
+    StageError, StageModel, Stager, StagerInfo, parameters, require, require_range,
 };
 use stillbeat_sleep_features::Random;
 
@@ -23,7 +23,7 @@ pub(crate) fn table_1(resolution: Resolution) -> ([[usize; 3]; 2], usize, usize)
     }
 }
 
-stillbeat_core::parameters! {
+parameters! {
     /// The stager `cnn`.
     pub struct Cnn {
         /// Filters, kernel and pool of each of the two convolutions; by default the paper's Table 1.

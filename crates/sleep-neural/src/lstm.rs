@@ -3,7 +3,7 @@
 use candle_core::{Result, Tensor};
 use stillbeat_core::{
     Example, Features, Night, ParameterError, Resolution, StageError, StageModel, Stager,
-    StagerInfo, require_range,
+    StagerInfo, parameters, require_range,
 };
 use stillbeat_sleep_features::Random;
 
@@ -15,7 +15,7 @@ use crate::training::{self, Network, Schedule};
 /// Filters, kernel and pool, from the paper's Table 1.
 const HEART_CONVOLUTIONS: [[usize; 3]; 3] = [[8, 8, 8], [16, 8, 8], [32, 8, 8]];
 
-stillbeat_core::parameters! {
+parameters! {
     /// The stager `lstm`.
     pub struct Lstm {
         /// Units of the first two recurrent layers; the third has one for each stage.

@@ -20,7 +20,7 @@ mod machines;
 
 use stillbeat_core::{
     Example, Features, InnerFolds, Night, ParameterError, Resolution, Search, StageError,
-    StageModel, Stager, StagerInfo, require_range,
+    StageModel, Stager, StagerInfo, parameters, require_range,
 };
 use stillbeat_sleep_features::epoch_features;
 
@@ -35,7 +35,7 @@ pub enum Kernel {
     Poly,
 }
 
-stillbeat_core::parameters! {
+parameters! {
     /// The stager `svm`.
     pub struct Svm {
         /// Soft margin constant; by default that of the paper's Table 1 for the number of stages.

@@ -83,7 +83,7 @@ impl Repeatability {
     /// Consecutive windows from time zero to the input's end, which may cut the last one short.
     pub fn windows(&self, input: &Input<'_>) -> Result<Vec<Window>, DetectError> {
         self.check()?;
-        let end_s = input.signals().iter().map(|signal| signal.end_s()).fold(0.0, f64::max);
+        let end_s = input.end_s();
         let channels = LiveChannel::all(input, MIN_STRETCH_S)?;
         // A sliver that a rounded rate leaves over is no window.
         let count = ((end_s - 0.5 / input.rate_hz()) / self.window_s).ceil();

@@ -37,7 +37,7 @@ mod whiten;
 use rayon::prelude::*;
 use stillbeat_core::{
     BeatDetector, Beats, DetectError, DetectorInfo, Input, ParameterError, RateWindow, Sensor,
-    require_range,
+    parameters, require_range,
 };
 use stillbeat_dsp::resample::Resampler;
 
@@ -47,7 +47,7 @@ use crate::quality::Findings;
 use crate::rhythm::Rhythm;
 use crate::waveform::Waveform;
 
-stillbeat_core::parameters! {
+parameters! {
     /// The detector. The switches exist to show what each stage is worth.
     pub struct Tracker {
         /// Least quality of an interval that is vouched for; 0 gives every candidate.
@@ -155,6 +155,13 @@ impl BeatDetector for Tracker {
 
     fn rates(&self, input: &Input<'_>) -> Result<Vec<RateWindow>, DetectError> {
         Ok(self.track(input)?.rates)
+    }
+
+    fn detect_with_rates(
+        &self,
+        input: &Input<'_>,
+    ) -> Result<(Beats, Option<Vec<RateWindow>>), DetectError> {
+        self.track(input).map(|tracked| (tracked.beats, Some(tracked.rates)))
     }
 
     fn check(&self) -> Result<(), ParameterError> {

@@ -35,12 +35,6 @@ pub(crate) struct Piece<'a> {
 /// The times with data. A bed's channel that is mostly missing is done without.
 pub(crate) fn stretches<'a>(input: &Input<'a>) -> Result<Vec<Stretch<'a>>, DetectError> {
     let mut signals = input.signals().to_vec();
-    // Further out, times are too coarse to tell one sample from the next.
-    if let Some(late) = signals.iter().find(|signal| signal.end_s() > 1e11) {
-        let (name, end_s) = (late.name(), late.end_s());
-        let cause = format!("channel '{name}' ends at {end_s:e} s; check its time stamps' unit");
-        return Err(DetectError::Other(cause));
-    }
     if input.sensor() == Sensor::Bed && signals.len() > 1 {
         let count = |signal: &Signal| signal.runs().map(|run| run.samples.len()).sum::<usize>();
         let most = signals.iter().map(|signal| count(signal)).max().unwrap_or(0);
