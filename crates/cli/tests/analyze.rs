@@ -121,6 +121,15 @@ fn merged_shards_and_a_killed_run_equal_the_single_run() {
     }
     assert_eq!(run("merge own1 own2 own3 --out joined").status, 1);
     assert!(files("shared") == files("single") && files("joined") == files("single"));
+    // A recording that has since broken keeps no tables from the earlier merge.
+    std::fs::copy(folder.path().join("in/a/night.edf"), folder.path().join("one.edf")).unwrap();
+    std::fs::copy(folder.path().join("one.edf"), folder.path().join("two.edf")).unwrap();
+    for is_broken in [false, true] {
+        run("analyze one.edf two.edf --out part --shard 1/1");
+        run("merge part --out whole");
+        assert_eq!(files("whole/recordings/two.edf").len(), if is_broken { 1 } else { 5 });
+        std::fs::write(folder.path().join("two.edf"), "").unwrap();
+    }
     run("analyze in --out own2 --shard 2/3 --from 30");
     assert!(run("merge own1 own2 own3 --out joined").said.contains("different runs"));
 

@@ -179,6 +179,9 @@ fn check_complete(receipts: &[(PathBuf, Receipt)]) -> anyhow::Result<()> {
 fn copy(from: &Path, to: &Path) -> anyhow::Result<()> {
     let marks = [store::FAILED, store::SKIPPED];
     marks.iter().try_for_each(|name| store::remove(&to.join(name)))?;
+    if !from.join(store::SUMMARY).exists() {
+        store::retire(to)?;
+    }
     let present = store::OTHER_FILES
         .into_iter()
         .chain([store::SUMMARY])
