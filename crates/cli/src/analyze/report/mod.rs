@@ -1,0 +1,153 @@
+//! `report.html`: the figures of each night, and the night on one clock.
+
+mod close_up;
+mod timeline;
+
+use std::ops::Range;
+
+use close_up::close_up;
+use stillbeat_core::{Input, Recording, Resolution, Sensor};
+use stillbeat_night::{Analysis, Epoch, NightSummary};
+use stillbeat_preprocess::true_runs;
+use stillbeat_report::Page;
+use timeline::Timeline;
+
+use super::store::Summary;
+
+pub(super) const CAVEAT: &str = "These are estimates for research. The chain from this kind of signal to sleep stages has not been scored against polysomnography, and Stillbeat is not a medical device.";
+
+pub(super) fn page(
+    summary: &Summary,
+    analysis: &Analysis,
+    recording: &Recording,
+    input: &Input<'_>,
+) -> String {
+    let file = &summary.input;
+    let mut page = Page::new(&file.name);
+    let start = recording.clock_time(0.0).map_or(String::new(), |(start, _)| {
+        format!(" from {}", start.strftime("%-d %B %Y, %H:%M"))
+    });
+    let lost = [(file.not_worn_s, "not worn"), (file.not_recorded_s, "not recorded")]
+        .into_iter()
+        .filter(|part| part.0 > 0.0);
+    let lost: String =
+        lost.map(|(seconds, what)| format!(", {} {what}", duration(seconds / 60.0))).collect();
+    let sensor = if input.sensor() == Sensor::Ecg { "ECG" } else { &file.sensor };
+    let times = if recording.start.is_some() {
+        ""
+    } else {
+        " It has no date, so times are hours and minutes from its start."
+    };
+    page.paragraph(&format!(
+        "{} of {sensor} signal at {:.0} Hz{start}{lost}.{times} {CAVEAT}",
+        duration(file.duration_s / 60.0),
+        file.rate_hz
+    ));
+    if recording.annotations.iter().any(|note| note.text.starts_with(crate::simulate::MARK)) {
+        page.notice("This night is simulated.");
+    }
+    summary.warnings.iter().for_each(|warning| page.notice(&format!("Warning: {warning}.")));
+
+    let timeline = |epochs| Timeline { epochs, recording, sensor: input.sensor() };
+    if !matches!(&analysis.nights[..], [night] if night.end_s - night.start_s > 0.9 * file.duration_s)
+    {
+        page.heading("The whole recording");
+        page.timeline(&timeline(&analysis.epochs).overview());
+    }
+    for (number, night) in (1..).zip(&analysis.nights) {
+        let epochs = analysis.epochs_of(night);
+        let [from, to] = [(night.start_s, "%a %-d %b, %H:%M"), (night.end_s, "%H:%M")]
+            .map(|(time_s, format)| clock(recording, time_s, format));
+        page.heading(&format!("Night {number}: {from} to {to}"));
+        page.cards(&cards(night));
+        night.stages_note.iter().for_each(|reason| {
+            page.notice(&format!("This night has only {} stages: {reason}.", night.stages))
+        });
+        page.paragraph(&pulse_note(epochs, input.sensor()));
+        page.timeline(&timeline(epochs).night(night.stages.try_into().unwrap_or(Resolution::Two)));
+        if let Some(plot) = close_up(epochs, &analysis.beats, recording, input) {
+            page.paragraph("Ten seconds of typical quality, among those with beats. Each dot is a beat that was found.");
+            page.timeline(&[plot]);
+        }
+    }
+    page.heading("About");
+    page.paragraph(&format!("Stillbeat {} read {} from this {} file. summary.json has the parameters and checksums, and epochs.csv every value drawn here.", summary.version, file.channels.join(", "), file.format));
+    page.html()
+}
+
+fn duration(minutes: f64) -> String {
+    let minutes = minutes.round() as u64;
+    if minutes < 60 {
+        format!("{minutes} min")
+    } else {
+        format!("{} h {:02} min", minutes / 60, minutes % 60)
+    }
+}
+
+/// The time on the wall clock, or since the start if the file has no date.
+fn clock(recording: &Recording, time_s: f64, format: &str) -> String {
+    let elapsed = || format!("{}:{:02}", (time_s / 3600.0) as u64, (time_s / 60.0) as u64 % 60);
+    recording.clock_time(time_s).map_or_else(elapsed, |(time, _)| time.strftime(format).to_string())
+}
+
+fn cards(night: &NightSummary) -> Vec<[String; 3]> {
+    let card = |label: &str, value: Option<String>, basis: String| {
+        [label.into(), value.unwrap_or("not measured".into()), basis]
+    };
+    let from = |percent: f64| format!("from {percent:.0}% of the night");
+    let stage = |name: &str| night.stage_min.get(name).map(|minutes| duration(*minutes));
+    let mut cards = vec![
+        card(
+            "Sleep",
+            night.total_sleep_min.map(duration),
+            format!(
+                "of {} in bed; {:.0}% staged",
+                duration(night.time_in_bed_min),
+                night.coverage.staged_pct
+            ),
+        ),
+        card(
+            "Efficiency",
+            night.efficiency_pct.map(|percent| format!("{percent:.0}%")),
+            night
+                .latency_min
+                .map_or(String::new(), |minutes| format!("asleep after {}", duration(minutes))),
+        ),
+        card(
+            "Resting heart rate",
+            night.resting_heart_rate_bpm.map(|bpm| format!("{bpm:.0} bpm")),
+            from(night.coverage.heart_rate_pct),
+        ),
+        card(
+            "HRV (RMSSD)",
+            night.rmssd_ms.map(|ms| format!("{ms:.0} ms")),
+            from(night.coverage.hrv_pct),
+        ),
+        card(
+            "Breathing",
+            night.breathing_rate_per_min.map(|rate| format!("{rate:.1}/min")),
+            from(night.coverage.breathing_pct),
+        ),
+    ];
+    if let (Some(deep), Some(rem)) = (stage("deep"), stage("rem")) {
+        cards.insert(2, card("Deep sleep", Some(deep), format!("and {rem} of REM")));
+    }
+    cards
+}
+
+fn pulse_note(epochs: &[Epoch], sensor: Sensor) -> String {
+    let silences = true_runs(epochs.iter().map(|epoch| epoch.heart_rate_bpm.is_none()));
+    let share = 100.0 * silences.iter().map(Range::len).sum::<usize>() as f64 / epochs.len() as f64;
+    let Some(longest) = silences.iter().map(Range::len).max() else {
+        return "A pulse was found throughout.".into();
+    };
+    let stages = if sensor == Sensor::Wrist {
+        "the stages there rest on movement and on the time of night alone"
+    } else {
+        "they have no stage"
+    };
+    format!(
+        "No pulse was found in {share:.0}% of this night, for up to {} on end. Those stretches are shaded and left empty; {stages}.",
+        duration((longest as f64 / 2.0).max(1.0))
+    )
+}
