@@ -1,25 +1,22 @@
 //! `stillbeat beats`.
 
-use crate::detect::Choice;
+use crate::detect::Method;
 use crate::output::print_beats;
-use crate::source::{Settings, Source};
+use crate::source::Source;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// The detector; see `stillbeat methods` [default: the first that suits the channels]
-    #[arg(long, value_name = "NAME")]
-    method: Option<String>,
     #[command(flatten)]
-    settings: Settings,
+    method: Method,
     /// Also write the beats as a WFDB annotation file, such as night.qrs
     #[arg(long, value_name = "FILE")]
     wfdb: Option<std::path::PathBuf>,
 }
 
-pub(crate) fn run(Arguments { source, method, settings, wfdb }: &Arguments) -> anyhow::Result<()> {
-    let choice = Choice::new(method.as_deref(), &settings.words)?;
+pub(crate) fn run(Arguments { source, method, wfdb }: &Arguments) -> anyhow::Result<()> {
+    let choice = method.choice()?;
     wfdb.iter().try_for_each(|out| source.protect_from_annotations(out))?;
     let recording = source.read()?;
     let (beats, _) = choice.detect(&recording, source)?;

@@ -6,7 +6,22 @@ use stillbeat_core::{
 
 use crate::Usage;
 use crate::output::tell;
-use crate::source::Source;
+use crate::source::{Settings, Source};
+
+#[derive(clap::Args)]
+pub(crate) struct Method {
+    /// The detector; see `stillbeat methods` [default: the first that suits the channels]
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl Method {
+    pub(crate) fn choice(&self) -> Result<Choice, Usage> {
+        Choice::new(self.method.as_deref(), &self.settings.words)
+    }
+}
 
 /// What the user asked for.
 pub(crate) enum Choice {

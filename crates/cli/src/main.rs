@@ -4,6 +4,7 @@ mod analyze;
 mod beats;
 mod bounds;
 mod breaths;
+mod completions;
 mod convert;
 mod detect;
 mod info;
@@ -25,7 +26,11 @@ use clap::Parser;
 /// Tables go to standard output as CSV, warnings to standard error. The exit status is 0 when
 /// done, 1 for bad input and 2 for bad usage.
 #[derive(Parser)]
-#[command(name = "stillbeat", version)]
+#[command(
+    name = "stillbeat",
+    version,
+    after_help = "Example:\n  stillbeat simulate wrist --seed 7 --out night.edf\n  stillbeat analyze night.edf --out night"
+)]
 enum Command {
     /// Find each night, and write its beats, breaths, epochs, summary and report
     #[command(
@@ -76,6 +81,9 @@ enum Command {
     /// List the methods with their parameters
     #[command(after_help = "Example:\n  stillbeat methods zschocke2019")]
     Methods(methods::Arguments),
+    /// Print a script with which a shell completes commands and flags
+    #[command(after_help = completions::EXAMPLES)]
+    Completions(completions::Arguments),
 }
 
 /// A mistake in the command line that only shows once the methods are known.
@@ -110,8 +118,34 @@ fn main() -> ExitCode {
         Command::Sync(arguments) => sync::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Methods(arguments) => methods::run(&arguments),
+        Command::Completions(arguments) => completions::run(&arguments),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     output::tell("error", &error.to_string());
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{CommandFactory, Parser};
+
+    use super::Command;
+
+    #[test]
+    fn the_help_of_every_command_has_an_example_that_parses() {
+        let program = Command::command();
+        for command in program.get_subcommands().chain([&program]) {
+            let (name, help) = (command.get_name(), command.clone().render_help().to_string());
+            let examples: Vec<Vec<&str>> = help
+                .lines()
+                .skip_while(|line| !line.starts_with("Example"))
+                .filter(|line| line.starts_with("  stillbeat "))
+                .map(|line| line.split_whitespace().take_while(|&word| word != ">").collect())
+                .collect();
+            assert!(examples.iter().any(|words| words.contains(&name)), "{name} has no example");
+            for words in examples {
+                assert!(Command::try_parse_from(&words).is_ok(), "{words:?}");
+            }
+        }
+    }
 }

@@ -1,22 +1,19 @@
 //! `stillbeat rate`.
 
-use crate::detect::Choice;
+use crate::detect::Method;
 use crate::output::{Cell, print};
-use crate::source::{Settings, Source};
+use crate::source::Source;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// The detector; see `stillbeat methods` [default: the first that suits the channels]
-    #[arg(long, value_name = "NAME")]
-    method: Option<String>,
     #[command(flatten)]
-    settings: Settings,
+    method: Method,
 }
 
-pub(crate) fn run(Arguments { source, method, settings }: &Arguments) -> anyhow::Result<()> {
-    let choice = Choice::new(method.as_deref(), &settings.words)?;
+pub(crate) fn run(Arguments { source, method }: &Arguments) -> anyhow::Result<()> {
+    let choice = method.choice()?;
     let recording = source.read()?;
     let windows = choice.run(&recording, source, |detector, input| detector.rates(input))?;
     let clock = source.clock(&recording);

@@ -1,0 +1,35 @@
+//! `stillbeat completions`.
+
+use clap::CommandFactory;
+use clap::builder::PossibleValuesParser;
+use clap_complete::Shell;
+
+use crate::output::print;
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  stillbeat completions bash > ~/.local/share/bash-completion/completions/stillbeat
+  stillbeat completions zsh > ~/.zfunc/_stillbeat
+  stillbeat completions fish > ~/.config/fish/completions/stillbeat.fish";
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The shell that is to read the script
+    shell: Shell,
+}
+
+pub(crate) fn run(Arguments { shell }: &Arguments) -> anyhow::Result<()> {
+    let names: Vec<&str> =
+        stillbeat_detectors::all().iter().map(|entry| entry.info().name).collect();
+    // The parser itself takes any name, in any case, and leaves the refusal to the list.
+    let offer_names = |flag: clap::Arg| match flag.get_long() {
+        Some("method") => flag.value_parser(PossibleValuesParser::new(&names)),
+        _ => flag,
+    };
+    let mut program =
+        crate::Command::command().mut_subcommands(|command| command.mut_args(offer_names));
+    // The generator would panic on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(*shell, &mut program, "stillbeat", &mut script);
+    print(|out| out.write_all(&script))
+}
