@@ -11,6 +11,9 @@ pub(crate) type Grid = BTreeMap<String, Vec<Value>>;
 const MAX_CANDIDATES: usize = 10_000;
 /// With no grid, each real-valued parameter is tried alone at these multiples of its value.
 const FACTORS: [f64; 2] = [0.7, 1.4];
+/// With no ROC grid, the first of these parameters that a detector has is tried at these multiples.
+const THRESHOLDS: [&str; 2] = ["min_prominence", "threshold"];
+const SWEEP: [f64; 7] = [0.1, 0.3, 0.6, 1.0, 1.4, 2.0, 3.0];
 
 pub(crate) struct Candidate {
     /// How it differs from the method's own parameters.
@@ -43,13 +46,24 @@ pub(crate) fn from_grid(
 
 /// A grid for a detector that the study does not know, so that a new one is tuned with no edit.
 pub(crate) fn around(entry: &DetectorEntry, base: &Parameters) -> Vec<Candidate> {
-    let reals = base.iter().filter_map(|(name, value)| {
-        Some((name, value.as_f64().filter(|&real| value.is_f64() && real != 0.0)?))
-    });
-    let scaled = |(name, real): (&str, f64), factor: f64| {
-        with(entry, base, name, format!("{:.2e}", real * factor).parse::<f64>().ok()?.into())
+    base.iter().flat_map(|(name, _)| scaled(entry, base, name, &FACTORS)).collect()
+}
+
+/// A ROC curve for a detector that the study does not know; none if it has no such threshold.
+pub(crate) fn swept(entry: &DetectorEntry, base: &Parameters) -> Vec<Candidate> {
+    let mut sweeps = THRESHOLDS.iter().map(|name| scaled(entry, base, name, &SWEEP));
+    sweeps.find(|sweep| !sweep.is_empty()).unwrap_or_default()
+}
+
+/// The parameter `name` at each multiple that the detector accepts, if it is real and not zero.
+fn scaled(entry: &DetectorEntry, base: &Parameters, name: &str, factors: &[f64]) -> Vec<Candidate> {
+    let value =
+        base.iter().find(|own| own.0 == name && own.1.is_f64()).and_then(|own| own.1.as_f64());
+    let times = |factor: &f64| {
+        let rounded = format!("{:.2e}", value.filter(|&real| real != 0.0)? * factor);
+        with(entry, base, name, rounded.parse::<f64>().ok()?.into())
     };
-    reals.flat_map(|real| FACTORS.map(|factor| scaled(real, factor))).flatten().collect()
+    factors.iter().filter_map(times).collect()
 }
 
 /// Each switch that is on, turned off alone.

@@ -1,7 +1,7 @@
 //! Runs studies, and writes their tables and figures.
 //!
 //! A [`Study`] names data, methods and metrics; [`Study::run`] applies it to one cohort.
-//! `docs/studies.md` describes study files and results.
+//! [`reproduce_with`] is the whole command line. `docs/studies.md` describes study files and results.
 //!
 //! ```no_run
 //! use stillbeat_datasets::{Cohort, Manifest};
@@ -16,8 +16,10 @@
 mod analysis;
 mod candidates;
 mod check;
+mod program;
 mod provenance;
 mod results;
+mod rival;
 mod sleep;
 mod splice;
 mod study;
@@ -26,6 +28,7 @@ mod trials;
 
 use std::path::{Path, PathBuf};
 
+pub use program::reproduce_with;
 pub use results::Results;
 pub use sleep::{SleepStudy, Training};
 #[doc(hidden)]

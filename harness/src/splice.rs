@@ -1,7 +1,8 @@
 //! Copies stored tables into Markdown pages, so that no figure is typed by hand.
 //!
 //! A line `<!-- results: STUDY/DATASET/TABLE COLUMN... -->` begins a table and `<!-- end -->` ends
-//! it. A word `COLUMN=A|B` in place of a column keeps only the rows with one of those values.
+//! it. A word `COLUMN=A|B` in place of a column keeps only the rows with one of those values,
+//! and `COLUMN!=A|B` only the others.
 
 use std::path::{Path, PathBuf};
 
@@ -73,8 +74,8 @@ fn table(request: &str, results: &Path) -> Result<String, Box<dyn std::error::Er
     for word in words {
         match word.split_once('=') {
             Some((name, values)) => {
-                let column = index(name)?;
-                rows.retain(|row| values.split('|').any(|value| value == row[column]));
+                let (column, keep) = (index(name.trim_end_matches('!'))?, !name.ends_with('!'));
+                rows.retain(|row| values.split('|').any(|value| value == row[column]) == keep);
             }
             None => shown.push(index(word)?),
         }
@@ -105,6 +106,8 @@ mod tests {
         let page = "Top\n<!-- results: t v m=a -->\nold\n<!-- end -->\nBottom\n";
         let fresh = "Top\n<!-- results: t v m=a -->\n\n*lab: real, 1 person*\n\n|    v |\n| ---: |\n| 1.50 |\n\n<!-- end -->\nBottom\n";
         assert_eq!(splice(page, folder.path()).unwrap(), fresh);
+        let others = splice(&page.replace("m=a", "m!=a"), folder.path()).unwrap();
+        assert!(others.contains(" 2 |") && !others.contains("1.50"));
         assert!(splice(&page.replace(" v ", " w "), folder.path()).unwrap_err().contains("'w'"));
     }
 

@@ -10,6 +10,7 @@ use stillbeat_respiration::Breathing;
 
 use crate::analysis::{Metric, quality};
 use crate::candidates::{self, Candidate, Grid};
+use crate::rival::{Rival, RivalChoice};
 use crate::trials::Trials;
 use crate::{HarnessError, Results};
 
@@ -30,6 +31,8 @@ pub(crate) struct StudyFile {
     every_method: bool,
     #[serde(default)]
     methods: Vec<MethodChoice>,
+    #[serde(default)]
+    rivals: Vec<RivalChoice>,
     pub(crate) metrics: Vec<Metric>,
     /// Where a numeric attribute is cut into groups.
     #[serde(default)]
@@ -89,7 +92,7 @@ impl Study {
         let file: StudyFile = read_versioned_toml(path, 1)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let methods = check(&name, &file)
-            .and_then(|()| methods(&file, detectors))
+            .and_then(|()| methods(&file, detectors, path))
             .map_err(|fault| HarnessError::at(path, fault))?;
         Ok(Self { name, path: path.into(), file, methods })
     }
@@ -157,7 +160,11 @@ fn check(name: &str, file: &StudyFile) -> Result<(), String> {
             "`metrics` must include one of intervals, peaks and r-peaks, by which methods are ranked",
         ),
         (
-            !phase || (file.metrics.len() == 1 && file.methods.is_empty() && !file.every_method),
+            !phase
+                || (file.metrics.len() == 1
+                    && file.methods.is_empty()
+                    && file.rivals.is_empty()
+                    && !file.every_method),
             "phase compares reconstructions, so it stands alone, with no other metric and no methods",
         ),
         (!phase || Breathing::SENSORS.contains(&file.sensor), "phase needs wrist or bed signals"),
@@ -172,7 +179,11 @@ fn check(name: &str, file: &StudyFile) -> Result<(), String> {
     rules.iter().find(|rule| !rule.0).map_or(Ok(()), |rule| Err(rule.1.into()))
 }
 
-fn methods(file: &StudyFile, detectors: &[DetectorEntry]) -> Result<Vec<Method>, String> {
+fn methods(
+    file: &StudyFile,
+    detectors: &[DetectorEntry],
+    path: &Path,
+) -> Result<Vec<Method>, String> {
     let suits = |entry: &DetectorEntry| entry.info().sensors.contains(&file.sensor);
     let defaults: Vec<MethodChoice> = detectors
         .iter()
@@ -213,9 +224,16 @@ fn methods(file: &StudyFile, detectors: &[DetectorEntry]) -> Result<Vec<Method>,
                 Vec::new()
             }
         };
+        let swept = || {
+            if file.metrics.contains(&Metric::Roc) {
+                candidates::swept(entry, &parameters)
+            } else {
+                Vec::new()
+            }
+        };
         let (tuning, roc) = (
             listed(&file.tuning, Metric::Tuning)?.unwrap_or_else(unlisted),
-            listed(&file.roc, Metric::Roc)?.unwrap_or_default(),
+            listed(&file.roc, Metric::Roc)?.unwrap_or_else(swept),
         );
         let ablation = if file.metrics.contains(&Metric::Ablation) {
             candidates::switched_off(entry, &parameters)
@@ -233,8 +251,20 @@ fn methods(file: &StudyFile, detectors: &[DetectorEntry]) -> Result<Vec<Method>,
             "there is a grid for '{name}', which is not one of the study's methods"
         ));
     }
+    for choice in &file.rivals {
+        let label = choice.name.clone();
+        if methods.iter().any(|method| method.label == label) {
+            return Err(format!("two methods are called '{label}'; give the rival another `name`"));
+        }
+        let rival = Rival::new(choice, path).map_err(|fault| format!("{label}: {fault}"))?;
+        let (tuning, roc, ablation, ungated) = Default::default();
+        let (parameters, detector) = (rival.parameters(), Box::new(rival));
+        methods.push(Method { label, detector, parameters, tuning, roc, ablation, ungated });
+    }
     if methods.is_empty() && !file.metrics.contains(&Metric::Phase) {
-        return Err("it has no method; add [[methods]], or set every_method = true".into());
+        return Err(
+            "it has no method; add [[methods]] or [[rivals]], or set every_method = true".into()
+        );
     }
     Ok(methods)
 }

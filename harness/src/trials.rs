@@ -48,7 +48,7 @@ pub(crate) struct Outcome {
     pub(crate) roc: Vec<Scores>,
     pub(crate) ablation: Vec<Scores>,
     pub(crate) quality: Vec<quality::Bin>,
-    pub(crate) rates: Vec<RateWindow>,
+    pub(crate) rates: Option<Vec<RateWindow>>,
 }
 
 /// One method on one recording.
@@ -206,11 +206,12 @@ impl<'a> Record<'a> {
                 &self.trial(method.ungated.as_ref().map(run).as_ref().unwrap_or(&outcome), study),
             );
         }
-        if study.measures(Metric::WindowRate) && outcome.failure.is_none() {
-            outcome.rates = catch_unwind(AssertUnwindSafe(|| method.detector.rates(input).ok()))
-                .ok()
-                .flatten()
-                .unwrap_or_default();
+        if study.measures(Metric::WindowRate)
+            && outcome.failure.is_none()
+            && outcome.rates.is_none()
+        {
+            outcome.rates =
+                catch_unwind(AssertUnwindSafe(|| method.detector.rates(input).ok())).ok().flatten();
         }
         outcome
     }
@@ -225,7 +226,7 @@ impl Outcome {
     pub(crate) fn of(detector: &dyn BeatDetector, input: &Input<'_>, reference: &[f64]) -> Self {
         let start = Instant::now();
         // A user's new detector may well panic, and the study must go on.
-        let result = catch_unwind(AssertUnwindSafe(|| detector.detect(input)));
+        let result = catch_unwind(AssertUnwindSafe(|| detector.detect_with_rates(input)));
         let run_time_s = start.elapsed().as_secs_f64();
         let sound = |beats: &Beats| {
             beats.iter().all(|b| {
@@ -233,7 +234,8 @@ impl Outcome {
             })
         };
         match result {
-            Ok(Ok(beats)) if sound(&beats) => Self {
+            Ok(Ok((beats, rates))) if sound(&beats) => Self {
+                rates,
                 intervals: beats.intervals(),
                 lag_s: best_lag(&beats.times(), reference),
                 beats,

@@ -1,8 +1,10 @@
 //! Studies as a user runs them, on a folder of their own.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+mod common;
 
+use std::path::Path;
+
+use common::{Lab, cell};
 use stillbeat_core::{
     BeatDetector, Beats, DetectError, DetectorEntry, DetectorInfo, Input, ParameterError, Sensor,
 };
@@ -14,69 +16,34 @@ const MANIFEST: &str = "version = 1\nname = 'lab'\nattributes = 'people.csv'\n[s
                         [reference]\nfile = '{id}.edf'\necg_channel = 'ECG'";
 
 /// A checkout with the real `pulse` study, and a user's folder of two nights and a broken file.
-struct Lab(tempfile::TempDir);
+fn lab() -> Lab {
+    let lab = Lab::empty();
+    lab.write(
+        "harness/studies/pulse.toml",
+        &include_str!("../studies/pulse.toml").replace("\"simulated-wrist\", ", ""),
+    );
+    lab.write("lab/dataset.toml", MANIFEST);
+    lab.write(
+        "lab/people.csv",
+        "id,person,age,diagnosis\na,=1+1,30,insomnia; apnoea\nb,<b>,60,apnoea\nbroken,,,\n",
+    );
+    lab.write("lab/broken.edf", "");
+    for (id, seed) in [("a", 7), ("b", 12)] {
+        let night = Simulation::new(Setup::Wrist, 0.1, seed).run().unwrap();
+        stillbeat_ingest::write_edf(&lab.path(&format!("lab/{id}.edf")), &night.recording).unwrap();
+    }
+    lab
+}
 
 impl Lab {
-    fn new() -> Self {
-        let lab = Self(tempfile::tempdir().unwrap());
-        lab.write(
-            "harness/studies/pulse.toml",
-            &include_str!("../studies/pulse.toml").replace("\"simulated-wrist\", ", ""),
-        );
-        lab.write("lab/dataset.toml", MANIFEST);
-        lab.write(
-            "lab/people.csv",
-            "id,person,age,diagnosis\na,=1+1,30,insomnia; apnoea\nb,<b>,60,apnoea\nbroken,,,\n",
-        );
-        lab.write("lab/broken.edf", "");
-        for (id, seed) in [("a", 7), ("b", 12)] {
-            let night = Simulation::new(Setup::Wrist, 0.1, seed).run().unwrap();
-            stillbeat_ingest::write_edf(&lab.path(&format!("lab/{id}.edf")), &night.recording)
-                .unwrap();
-        }
-        lab
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        std::fs::write(self.path(name), text).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.path(name)).unwrap()
-    }
-
     fn result(&self, name: &str) -> String {
         self.read(&format!("results/pulse/lab/{name}"))
     }
-
-    #[track_caller]
-    fn reproduce(&self, line: &str, threads: &str, succeeds: bool) -> String {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_reproduce"));
-        command
-            .current_dir(&self.0)
-            .env_remove("STILLBEAT_DATA")
-            .env_remove("STILLBEAT_ROOT")
-            .env("RAYON_NUM_THREADS", threads);
-        let output = command.args(line.split_whitespace()).output().unwrap();
-        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        assert_eq!(output.status.success(), succeeds, "{text}");
-        text
-    }
-}
-
-fn cell<'a>(csv: &'a str, row_start: &str, column: &str) -> &'a str {
-    let index = csv.lines().next().unwrap().split(',').position(|name| name == column).unwrap();
-    csv.lines().find(|line| line.starts_with(row_start)).unwrap().split(',').nth(index).unwrap()
 }
 
 #[test]
 fn a_users_folder_gets_every_table_and_a_broken_file_is_a_visible_failure() {
-    let lab = Lab::new();
+    let lab = lab();
     lab.write("results/pulse/somnowatch/summary.csv", "kept");
     lab.write("results/pulse/lab/notes.txt", "mine");
     let printed = lab.reproduce("--data lab", "2", true);
@@ -130,7 +97,7 @@ fn a_users_folder_gets_every_table_and_a_broken_file_is_a_visible_failure() {
 
 #[test]
 fn check_passes_at_any_thread_count_fails_on_a_changed_figure_and_writes_nothing() {
-    let lab = Lab::new();
+    let lab = lab();
     assert!(lab.reproduce("--data lab --check", "1", false).contains("no stored results"));
     lab.reproduce("--data lab", "1", true);
     let page = lab.result("report.html");
@@ -149,7 +116,7 @@ fn check_passes_at_any_thread_count_fails_on_a_changed_figure_and_writes_nothing
 
 #[test]
 fn close_ups_of_restricted_data_stay_out_of_the_shared_files() {
-    let lab = Lab::new();
+    let lab = lab();
     lab.reproduce("--data lab", "2", true);
     assert!(lab.result("report.html").contains("interval (ms)"));
     lab.write("lab/dataset.toml", &format!("share_excerpts = false\n{MANIFEST}"));
@@ -163,7 +130,7 @@ fn close_ups_of_restricted_data_stay_out_of_the_shared_files() {
 
 #[test]
 fn mistakes_are_named_and_a_partial_data_set_counts_as_absent() {
-    let lab = Lab::new();
+    let lab = lab();
     assert!(lab.reproduce("puls", "1", false).contains("the studies are: pulse"));
     assert!(lab.reproduce("--data nowhere", "1", false).contains("does not exist"));
     lab.write("data/somnowatch/somnowatch_rpeaks.txt", "1\n2\n");
@@ -205,7 +172,7 @@ impl BeatDetector for Unfinished {
 
 #[test]
 fn a_detector_that_panics_is_ranked_last_and_the_study_goes_on() {
-    let lab = Lab::new();
+    let lab = lab();
     let mut detectors = stillbeat_detectors::all();
     detectors.insert(0, DetectorEntry::of::<Unfinished>());
     let study = Study::read(&lab.path("harness/studies/pulse.toml"), &detectors).unwrap();
@@ -247,7 +214,7 @@ fn every_bundled_study_is_sound() {
 
 #[test]
 fn tuning_on_the_scored_person_bounds_the_rest_and_one_person_cannot_be_left_out() {
-    let lab = Lab::new();
+    let lab = lab();
     lab.write("bed.toml", "version = 1\nsensor = 'bed'\ndata = ['six.toml', 'one.toml']\n\
 metrics = ['peaks', 'tuning', 'roc', 'paired-tests', 'sqi']\nmethods = [{ name = 'lydon' }, { name = 'sadek' }]\n\
 tuning.lydon.min_prominence = [0.01, 0.4]\nroc.lydon.min_prominence = [0.01, 0.9]");
@@ -281,6 +248,8 @@ tuning.lydon.min_prominence = [0.01, 0.4]\nroc.lydon.min_prominence = [0.01, 0.9
         number("six/roc", "lydon,min_prominence=0.01", "detected_pct")
             > number("six/roc", "lydon,min_prominence=0.9", "detected_pct")
     );
+    // sadek has no curve of its own, so its threshold is swept.
+    assert!(table("six/roc").contains("sadek,min_prominence=0.02,"));
     assert!(
         number("six/paired-tests", "lydon,sadek,f1_pct", "p_holm")
             >= number("six/paired-tests", "lydon,sadek,f1_pct", "p")
@@ -292,7 +261,7 @@ tuning.lydon.min_prominence = [0.01, 0.4]\nroc.lydon.min_prominence = [0.01, 0.9
 
 #[test]
 fn the_phase_study_beats_its_control_and_shows_a_broken_file() {
-    let lab = Lab::new();
+    let lab = lab();
     lab.write(
         "lab/dataset.toml",
         &format!("{MANIFEST}\n[airflow]\nfile = '{{id}}.edf'\nchannel = 'flow'"),

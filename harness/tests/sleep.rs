@@ -1,8 +1,10 @@
 //! The sleep study as a user runs it, and the accuracy of `boosted` on real nights.
 
-use std::path::PathBuf;
-use std::process::Command;
+mod common;
 
+use std::path::PathBuf;
+
+use common::Lab;
 use stillbeat_datasets::{Cohort, Manifest};
 use stillbeat_sleep_study::{ScoredNight, Scores, Trial};
 
@@ -11,59 +13,39 @@ const STUDY: &str = "version = 1\ntask = 'sleep'\nown_data = true\npersonal_fold
                      [[ablation]]\nname = 'hmm'\n[[personal]]\nname = 'hmm'\n";
 
 /// A checkout with a small study, and a user's folder of three nights and a broken one.
-struct Lab(tempfile::TempDir);
+fn lab(stages: [&str; 4]) -> Lab {
+    let lab = Lab::empty();
+    lab.write("harness/studies/sleep.toml", STUDY);
+    let files = "hypnogram = '{id}.txt'\nheart_rate = '{id}_hr.csv'\nactivity = '{id}_counts.csv'";
+    lab.write("lab/dataset.toml", &format!("version = 1\nname = 'lab'\n[sleep]\n{files}"));
+    for (shift, id) in ["a", "b", "c"].into_iter().enumerate() {
+        let class = |epoch: usize| (epoch / 10 + shift) % 4;
+        let series = |levels: [f64; 4]| -> String {
+            (0..720)
+                .map(|i| format!("{},{:.2}\n", 5 * i, levels[class(i / 6)] + (i as f64).sin()))
+                .collect()
+        };
+        lab.write(
+            &format!("lab/{id}.txt"),
+            &(0..120).map(|epoch| format!("{}\n", stages[class(epoch)])).collect::<String>(),
+        );
+        lab.write(&format!("lab/{id}_hr.csv"), &series([65.0, 58.0, 50.0, 65.0]));
+        lab.write(&format!("lab/{id}_counts.csv"), &series([50.0, 1.0, 1.0, 1.0]));
+    }
+    lab.write("lab/broken.txt", "W\nR\n");
+    lab
+}
 
 impl Lab {
-    fn new(stages: [&str; 4]) -> Self {
-        let lab = Self(tempfile::tempdir().unwrap());
-        lab.write("harness/studies/sleep.toml", STUDY);
-        let files =
-            "hypnogram = '{id}.txt'\nheart_rate = '{id}_hr.csv'\nactivity = '{id}_counts.csv'";
-        lab.write("lab/dataset.toml", &format!("version = 1\nname = 'lab'\n[sleep]\n{files}"));
-        for (shift, id) in ["a", "b", "c"].into_iter().enumerate() {
-            let class = |epoch: usize| (epoch / 10 + shift) % 4;
-            let series = |levels: [f64; 4]| -> String {
-                (0..720)
-                    .map(|i| format!("{},{:.2}\n", 5 * i, levels[class(i / 6)] + (i as f64).sin()))
-                    .collect()
-            };
-            lab.write(
-                &format!("lab/{id}.txt"),
-                &(0..120).map(|epoch| format!("{}\n", stages[class(epoch)])).collect::<String>(),
-            );
-            lab.write(&format!("lab/{id}_hr.csv"), &series([65.0, 58.0, 50.0, 65.0]));
-            lab.write(&format!("lab/{id}_counts.csv"), &series([50.0, 1.0, 1.0, 1.0]));
-        }
-        lab.write("lab/broken.txt", "W\nR\n");
-        lab
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        let path = self.0.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, text).unwrap();
-    }
-
     fn result(&self, name: &str) -> String {
-        std::fs::read_to_string(self.0.path().join("results/sleep/lab").join(name)).unwrap()
-    }
-
-    /// What it wrote to standard error.
-    #[track_caller]
-    fn reproduce(&self, flags: &[&str], threads: &str, succeeds: bool) -> String {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_reproduce"));
-        command.current_dir(&self.0).env_remove("STILLBEAT_ROOT").env("RAYON_NUM_THREADS", threads);
-        let output = command.args(["--data", "lab"]).args(flags).output().unwrap();
-        let said = String::from_utf8(output.stderr).unwrap();
-        assert_eq!(output.status.success(), succeeds, "{said}");
-        said
+        self.read(&format!("results/sleep/lab/{name}"))
     }
 }
 
 #[test]
 fn a_users_nights_are_staged_stored_resumed_and_checked() {
-    let lab = Lab::new(["W", "N2", "N3", "R"]);
-    assert!(lab.reproduce(&[], "1", true).contains("broken is left out: broken_hr.csv"));
+    let lab = lab(["W", "N2", "N3", "R"]);
+    assert!(lab.reproduce("--data lab", "1", true).contains("broken is left out: broken_hr.csv"));
     let summary = lab.result("summary.csv");
     assert!(
         summary.contains("\nchance,4,0.250,,,0.000,")
@@ -81,22 +63,22 @@ fn a_users_nights_are_staged_stored_resumed_and_checked() {
     let predictions = lab.result("predictions.tsv");
     assert!(predictions.contains("bagging\t4\tb\t0\tLLLLLLLLLLDDDDDDDDDDRRRRRRRRRRW"));
 
-    lab.reproduce(&[], "2", true);
+    lab.reproduce("--data lab", "2", true);
     assert!(lab.result("timings.csv").lines().nth(1).unwrap().ends_with(",9,lab,real,3"));
-    lab.reproduce(&["--no-cache"], "3", true);
+    lab.reproduce("--data lab --no-cache", "3", true);
     assert_eq!((lab.result("predictions.tsv"), lab.result("summary.csv")), (predictions, summary));
 
-    std::fs::remove_dir_all(lab.0.path().join("results/sleep/lab/close-ups")).unwrap();
-    lab.reproduce(&["--check"], "2", true);
+    std::fs::remove_dir_all(lab.path("results/sleep/lab/close-ups")).unwrap();
+    lab.reproduce("--data lab --check", "2", true);
     lab.write("lab/a.txt", &"R\nW\n".repeat(60));
-    assert!(lab.reproduce(&["--check"], "2", false).contains("stored results differ"));
+    assert!(lab.reproduce("--data lab --check", "2", false).contains("stored results differ"));
 }
 
 #[test]
 fn full_undoes_the_cuts_and_coarse_hypnograms_limit_the_stages() {
-    let lab = Lab::new(["wake", "sleep", "sleep", "sleep"]);
+    let lab = lab(["wake", "sleep", "sleep", "sleep"]);
     lab.write("harness/studies/sleep.toml", &format!("full = true\n{STUDY}"));
-    assert!(lab.reproduce(&[], "2", true).contains("only 2 stages"));
+    assert!(lab.reproduce("--data lab", "2", true).contains("only 2 stages"));
     let summary = lab.result("summary.csv");
     assert!(summary.lines().count() == 4 && !summary.contains("cut down"), "{summary}");
     assert!(lab.result("run.json").contains("\"trees\": 130"));
@@ -104,7 +86,7 @@ fn full_undoes_the_cuts_and_coarse_hypnograms_limit_the_stages() {
 
 #[test]
 fn mistakes_in_a_study_are_named() {
-    let lab = Lab::new(["W"; 4]);
+    let lab = lab(["W"; 4]);
     let mut mistakes = vec![
         (STUDY.replace("boosted", "boost"), "there is no stager 'boost'"),
         (STUDY.replace("trees = 5", "trees = 0"), "bagging: parameter trees"),
@@ -115,7 +97,7 @@ fn mistakes_in_a_study_are_named() {
     mistakes.extend((!has_networks).then(|| (STUDY.replace("hmm", "cnn"), "--features neural")));
     for (study, words) in mistakes {
         lab.write("harness/studies/sleep.toml", &study);
-        assert!(lab.reproduce(&[], "2", false).contains(words), "{words}");
+        assert!(lab.reproduce("--data lab", "2", false).contains(words), "{words}");
     }
 }
 

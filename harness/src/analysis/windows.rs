@@ -45,6 +45,7 @@ fn rate_errors(trial: &Trial<'_>) -> Vec<Option<f64>> {
         .outcome
         .rates
         .iter()
+        .flatten()
         .filter_map(|window| Some((window.start_s as i64, window.rate_bpm?)))
         .collect();
     let reference = RateWindow::from_intervals(&reference_intervals(&trial.record.reference));

@@ -31,6 +31,10 @@ pub(super) struct SleepFile {
     /// Whether to ignore every `cut` and `cut_groups`.
     #[serde(default)]
     full: bool,
+    /// Whether to add each stager that `methods` does not name, at its defaults.
+    #[serde(default)]
+    every_method: bool,
+    #[serde(default)]
     methods: Vec<Choice>,
     #[serde(default)]
     ablation: Vec<Choice>,
@@ -52,7 +56,7 @@ fn twenty() -> usize {
     20
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Choice {
     name: String,
@@ -90,9 +94,18 @@ pub(super) struct Plan {
 impl SleepFile {
     pub(super) fn plan(&self, name: &str, stagers: &[StagerEntry]) -> Result<Plan, String> {
         check_common(name, self.own_data || !self.data.is_empty(), self.tolerance)?;
+        let is_added = |name: &&str| {
+            self.every_method && self.methods.iter().all(|choice| choice.name != *name)
+        };
+        let added = stagers.iter().map(|entry| entry.info().name).filter(is_added);
+        let mut population = self.methods.clone();
+        population.extend(added.map(|name| Choice { name: name.into(), ..Choice::default() }));
         let mut choices = self.methods.iter().chain(&self.ablation);
         let rules = [
-            (!self.methods.is_empty(), "it has no method; add [[methods]]"),
+            (
+                !population.is_empty(),
+                "it has no method; add [[methods]], or set every_method = true",
+            ),
             (
                 !self.stages.is_empty() && self.stages.is_sorted_by(|a, b| a < b),
                 "`stages` must list some of 2, 3 and 4, in that order",
@@ -125,7 +138,7 @@ impl SleepFile {
             Ok(methods)
         };
         Ok(Plan {
-            population: methods(&self.methods)?,
+            population: methods(&population)?,
             ablation: methods(&self.ablation)?,
             personal: methods(&self.personal)?,
             personal_folds: self.personal_folds,

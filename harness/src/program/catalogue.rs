@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use stillbeat_datasets::{Cohort, Manifest};
 
-use crate::chosen::Study;
+use super::chosen::Study;
 
 const OWN_MANIFEST: &str = "dataset.toml";
 
-pub(crate) struct Catalogue {
+pub(super) struct Catalogue {
     roots: Vec<PathBuf>,
     bundled: Vec<Manifest>,
     own: Vec<Cohort>,
@@ -19,7 +19,7 @@ pub(crate) struct Catalogue {
 }
 
 impl Catalogue {
-    pub(crate) fn search(given: Option<PathBuf>, fetched: &Path) -> anyhow::Result<Self> {
+    pub(super) fn search(given: Option<PathBuf>, fetched: &Path) -> anyhow::Result<Self> {
         if let Some(folder) = given.as_ref().filter(|folder| !folder.is_dir()) {
             bail!(
                 "the data folder {} does not exist; check --data or STILLBEAT_DATA",
@@ -66,7 +66,7 @@ impl Catalogue {
     }
 
     /// The study's data sets that are here, among `only` if that names any.
-    pub(crate) fn cohorts_for(
+    pub(super) fn cohorts_for(
         &mut self,
         study: &Study,
         only: &[String],
@@ -115,7 +115,7 @@ impl Catalogue {
     }
 
     /// One data set, by its name or its manifest's path, which must be here.
-    pub(crate) fn named(&mut self, name: &str) -> anyhow::Result<Cohort> {
+    pub(super) fn named(&mut self, name: &str) -> anyhow::Result<Cohort> {
         if name.ends_with(".toml") {
             return self.open_own(name.as_ref());
         }
@@ -132,12 +132,12 @@ impl Catalogue {
         }
     }
 
-    pub(crate) fn names(&self) -> String {
+    pub(super) fn names(&self) -> String {
         let manifests = self.bundled.iter().chain(self.own.iter().map(Cohort::manifest));
         manifests.map(|manifest| manifest.name.as_str()).collect::<Vec<_>>().join(", ")
     }
 
-    pub(crate) fn absent_report(&self) -> String {
+    pub(super) fn absent_report(&self) -> String {
         if self.absent.is_empty() {
             return String::new();
         }

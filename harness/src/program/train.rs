@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use stillbeat_core::{Parameters, Stager};
-use stillbeat_harness::Training;
+
 use stillbeat_sleep_boosted::Boosted;
 
-use crate::catalogue::Catalogue;
+use super::catalogue::Catalogue;
+use crate::Training;
 
 /// Only these have terms that allow a model of them to be passed on.
 const BUILT_IN_DATA: [&str; 2] = ["sleep-accel", "slpdb"];
@@ -20,7 +21,7 @@ const DEFAULTS: [&str; 1] = ["gap_copies=3"];
     bin_name = "cargo xtask train",
     after_help = "Example:\n  cargo xtask train my-lab --data ~/recordings --out my-model.json"
 )]
-pub(crate) struct Arguments {
+pub(super) struct Arguments {
     /// Data sets with hypnograms, by name or by the path of a manifest [default: sleep-accel and slpdb]
     #[arg(value_name = "DATASET", requires = "out")]
     datasets: Vec<String>,
@@ -44,7 +45,7 @@ pub(crate) struct Arguments {
     root: PathBuf,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let settings: Vec<String> =
         DEFAULTS.map(String::from).into_iter().chain(arguments.settings.clone()).collect();
     let boosted: Boosted = Parameters::parse(&settings)?.apply()?;
@@ -69,7 +70,7 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     eprintln!("Wrote {}", out.display());
     if arguments.evaluate {
         for (cohort, results) in cohorts.iter().zip(training.evaluate(arguments.groups)?) {
-            crate::say(&results.markdown());
+            super::say(&results.markdown());
             if arguments.out.is_none() {
                 results
                     .write(&arguments.root.join("results/model").join(&cohort.manifest().name))?;

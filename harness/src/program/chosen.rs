@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use stillbeat_datasets::{Cohort, Manifest};
-use stillbeat_harness::{HarnessError, Results, SleepStudy};
 
-pub(crate) enum Study {
-    Beats(Box<stillbeat_harness::Study>),
+use super::Methods;
+use crate::{HarnessError, Results, SleepStudy};
+
+pub(super) enum Study {
+    Beats(Box<crate::Study>),
     Sleep(Box<SleepStudy>),
 }
 
@@ -21,32 +23,30 @@ macro_rules! either {
 }
 
 impl Study {
-    pub(crate) fn read(path: &Path) -> Result<Self, HarnessError> {
+    pub(super) fn read(path: &Path, methods: &Methods) -> Result<Self, HarnessError> {
         Ok(match SleepStudy::is_at(path)? {
-            true => Self::Sleep(SleepStudy::read(path, &stillbeat_sleep_stagers::all())?.into()),
-            false => Self::Beats(
-                stillbeat_harness::Study::read(path, &stillbeat_detectors::all())?.into(),
-            ),
+            true => Self::Sleep(SleepStudy::read(path, &methods.stagers)?.into()),
+            false => Self::Beats(crate::Study::read(path, &methods.detectors)?.into()),
         })
     }
 
-    pub(crate) fn name(&self) -> &str {
+    pub(super) fn name(&self) -> &str {
         either!(self, name)
     }
 
-    pub(crate) fn path(&self) -> &Path {
+    pub(super) fn path(&self) -> &Path {
         either!(self, path)
     }
 
-    pub(crate) fn data(&self) -> &[String] {
+    pub(super) fn data(&self) -> &[String] {
         either!(self, data)
     }
 
-    pub(crate) fn takes_own_data(&self) -> bool {
+    pub(super) fn takes_own_data(&self) -> bool {
         either!(self, takes_own_data)
     }
 
-    pub(crate) fn suits(&self, manifest: &Manifest) -> bool {
+    pub(super) fn suits(&self, manifest: &Manifest) -> bool {
         match self {
             Self::Beats(study) => manifest.has(study.sensor()),
             Self::Sleep(_) => manifest.has_stages(),
@@ -54,14 +54,14 @@ impl Study {
     }
 
     /// What a data set must have, in words that follow "has no".
-    pub(crate) fn needs(&self) -> String {
+    pub(super) fn needs(&self) -> String {
         match self {
             Self::Beats(study) => format!("{} signals", study.sensor()),
             Self::Sleep(_) => "hypnograms; its manifest needs [sleep]".into(),
         }
     }
 
-    pub(crate) fn run(
+    pub(super) fn run(
         &self,
         cohort: &Cohort,
         cache: Option<&Path>,

@@ -1,31 +1,23 @@
 //! What `cargo xtask reproduce` runs.
 
-mod catalogue;
-mod chosen;
-mod train;
-
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use anyhow::{Context, bail};
+use anyhow::bail;
 use clap::Parser;
 use stillbeat_datasets::Cohort;
 
-use crate::catalogue::Catalogue;
-use crate::chosen::Study;
+use super::catalogue::Catalogue;
+use super::chosen::Study;
+use super::shelf::Shelf;
+use super::{Methods, say};
 
 /// A check that fails shows this many differences for each result.
 const DIFFERENCES_SHOWN: usize = 10;
 
 /// Run studies on the simulated cohorts and on every real data set that is found.
 #[derive(Parser)]
-#[command(
-    bin_name = "cargo xtask reproduce",
-    after_help = "Example:\n  cargo xtask reproduce pulse --data ~/recordings"
-)]
-struct Arguments {
-    /// Names of studies in harness/studies, or paths of study files [default: all]
+pub(super) struct Arguments {
+    /// Names of bundled studies, or paths of study files [default: all]
     #[arg(value_name = "STUDY")]
     studies: Vec<String>,
     /// A folder of data sets, or one with a dataset.toml [default: $STILLBEAT_DATA]; fetched sets are always used
@@ -37,10 +29,10 @@ struct Arguments {
     /// Write nothing, and fail if the stored results differ beyond the study's tolerance
     #[arg(long)]
     check: bool,
-    /// Where results are stored [default: results/ in the checkout]
+    /// Where results are stored [default: results/]
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
-    /// Where finished folds of sleep studies are kept [default: target/sleep-folds in the checkout]
+    /// Where finished folds of sleep studies are kept [default: target/sleep-folds]
     #[arg(long, value_name = "FOLDER")]
     cache: Option<PathBuf>,
     /// Train every fold anew, and keep none
@@ -51,18 +43,7 @@ struct Arguments {
     root: PathBuf,
 }
 
-fn main() -> ExitCode {
-    // One program for both tasks, because linking polars is slow.
-    let outcome = match std::env::args_os().nth(1).is_some_and(|first| first == "--train") {
-        true => train::run(&train::Arguments::parse_from(std::env::args_os().skip(1))),
-        false => run(&Arguments::parse()),
-    };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
-    eprintln!("error: {error:#}");
-    ExitCode::FAILURE
-}
-
-fn run(arguments: &Arguments) -> anyhow::Result<()> {
+pub(super) fn run(arguments: &Arguments, methods: &Methods) -> anyhow::Result<()> {
     let from_environment =
         std::env::var_os("STILLBEAT_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let mut catalogue = Catalogue::search(
@@ -70,7 +51,8 @@ fn run(arguments: &Arguments) -> anyhow::Result<()> {
         &arguments.root.join("data"),
     )?;
     // Every mistake in a study or manifest shows before any work is done.
-    let studies = read_studies(arguments)?;
+    let shelf = Shelf::at(&arguments.root)?;
+    let studies = shelf.read(&arguments.studies, methods)?;
     let mut jobs: Vec<(&Study, Cohort)> = Vec::new();
     for study in &studies {
         jobs.extend(
@@ -95,8 +77,8 @@ fn run(arguments: &Arguments) -> anyhow::Result<()> {
     for (study, cohort) in &jobs {
         stale += usize::from(!run_one(study, cohort, &out, arguments)?);
     }
-    if arguments.out.is_none() && !arguments.check {
-        for (path, page) in stillbeat_harness::stale_pages(&arguments.root)? {
+    if matches!(shelf, Shelf::Checkout(_)) && arguments.out.is_none() && !arguments.check {
+        for (path, page) in crate::stale_pages(&arguments.root)? {
             stillbeat_ingest::write_atomically(&path, page.as_bytes())?;
         }
     }
@@ -151,46 +133,4 @@ fn run_one(
         .take(DIFFERENCES_SHOWN)
         .for_each(|difference| say(&format!("    {difference}\n")));
     Ok(differences.is_empty())
-}
-
-/// The files are the result, so a closed pipe must not stop the run.
-fn say(text: &str) {
-    let _ = std::io::stdout().write_all(text.as_bytes());
-}
-
-fn read_studies(arguments: &Arguments) -> anyhow::Result<Vec<Study>> {
-    let folder = arguments.root.join("harness/studies");
-    let bundled = || -> anyhow::Result<Vec<String>> {
-        let items = std::fs::read_dir(&folder)
-            .with_context(|| format!("cannot list {}", folder.display()))?;
-        let mut names: Vec<String> = items
-            .filter_map(|item| Some(item.ok()?.file_name().to_str()?.strip_suffix(".toml")?.into()))
-            .collect();
-        names.sort();
-        Ok(names)
-    };
-    let names = if arguments.studies.is_empty() { bundled()? } else { arguments.studies.clone() };
-    let mut studies: Vec<Study> = Vec::new();
-    for name in names {
-        let path = if name.ends_with(".toml") {
-            PathBuf::from(&name)
-        } else {
-            folder.join(format!("{name}.toml"))
-        };
-        if !name.ends_with(".toml") && !path.is_file() {
-            bail!(
-                "there is no study '{name}'; the studies are: {}; or give the path of a .toml file",
-                bundled()?.join(", ")
-            );
-        }
-        let study = Study::read(&path)?;
-        if studies.iter().any(|other| other.name() == study.name()) {
-            bail!(
-                "two studies are called '{}', and their results would share a folder",
-                study.name()
-            );
-        }
-        studies.push(study);
-    }
-    Ok(studies)
 }
