@@ -1,0 +1,42 @@
+//! One fold of every stager: it describes four simulated nights of six hours, learns four stages
+//! from three of them, and stages the other.
+
+use criterion::{Criterion, SamplingMode};
+use stillbeat_core::{Example, Parameters, Resolution, StageError, Stager, Staging};
+use stillbeat_datasets::{Cohort, Manifest, SleepCase};
+
+/// A network's time is in proportion to its steps, and all of them would take minutes.
+const STEPS: &str = "steps=5";
+
+fn fold(stager: &dyn Stager, nights: &[SleepCase]) -> Result<Staging, StageError> {
+    let described = nights.iter().map(|case| stager.describe(&case.night));
+    let features = described.collect::<Result<Vec<_>, _>>()?;
+    let examples: Vec<Example<'_>> = features
+        .iter()
+        .zip(nights)
+        .map(|(own, case)| Example::new(own, &case.hypnogram.stages))
+        .collect();
+    stager.train(&examples[1..], Resolution::Four)?.predict(&features[0])
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mut criterion = Criterion::default().sample_size(10).configure_from_args();
+    let manifest = Manifest::bundled().into_iter().find(|set| set.name == "simulated-patch");
+    let cohort = Cohort::open(manifest.ok_or("no simulated-patch")?, ".".as_ref())?;
+    let loaded = cohort.entries()[..4].iter().map(|entry| cohort.load_night(entry));
+    let nights = loaded.collect::<Result<Vec<_>, _>>()?;
+    let mut group = criterion.benchmark_group("fold");
+    group.sampling_mode(SamplingMode::Flat);
+    for entry in stillbeat_sleep_stagers::all() {
+        let (stager, name) = match entry.build(&Parameters::parse(&[STEPS.into()])?) {
+            Ok(network) => (network, format!("{} {STEPS}", entry.info().name)),
+            Err(_) => (entry.build(&Parameters::default())?, entry.info().name.into()),
+        };
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| fold(&*stager, &nights).expect("the nights are sound"))
+        });
+    }
+    group.finish();
+    criterion.final_summary();
+    Ok(())
+}
