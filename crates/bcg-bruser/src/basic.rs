@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use multiversion::multiversion;
 use stillbeat_dsp::{level, peaks, stats};
 
 /// What one analysis window says.
@@ -63,7 +64,7 @@ impl Estimator {
         for first in self.lags.clone().step_by(LANES) {
             let later = self.reversed[centre + 1 - first - LANES..=centre].iter().rev();
             let earlier = self.reversed[centre + 1 - LANES..centre + first + LANES].array_windows();
-            let sums = Sums::over(later.zip(earlier.rev()), first + 1);
+            let sums = sums_over(later.zip(earlier.rev()), first + 1);
             let counts: [f32; LANES] = std::array::from_fn(|lane| (first + lane + 1) as f32);
             let [correlation, amdf, pairs] = &mut self.curves;
             correlation.extend(sums.products.iter().zip(counts).map(|(sum, count)| sum / count));
@@ -83,30 +84,30 @@ struct Sums {
 }
 
 impl Sums {
-    /// Each item is a sample and its partner at each lag. The first lag takes `shared` items, and
-    /// each further lag one more.
-    #[inline(never)]
-    fn over<'a>(
-        mut items: impl Iterator<Item = (&'a f32, &'a [f32; LANES])>,
-        shared: usize,
-    ) -> Self {
-        let mut sums =
-            Self { products: [0.0; LANES], differences: [0.0; LANES], pairs: [f32::MIN; LANES] };
-        for (&a, b) in items.by_ref().take(shared) {
-            (0..LANES).for_each(|lane| sums.add(lane, a, b[lane]));
-        }
-        for (finished, (&a, b)) in (1..LANES).zip(items) {
-            (finished..LANES).for_each(|lane| sums.add(lane, a, b[lane]));
-        }
-        sums
-    }
-
     #[inline(always)]
     fn add(&mut self, lane: usize, a: f32, b: f32) {
         self.products[lane] += a * b;
         self.differences[lane] += (a - b).abs();
         self.pairs[lane] = if self.pairs[lane] > a + b { self.pairs[lane] } else { a + b };
     }
+}
+
+/// Each item is a sample and its partner at each lag. The first lag takes `shared` items, and
+/// each further lag one more.
+#[multiversion(targets("x86_64+avx2"))]
+fn sums_over<'a>(
+    mut items: impl Iterator<Item = (&'a f32, &'a [f32; LANES])>,
+    shared: usize,
+) -> Sums {
+    let mut sums =
+        Sums { products: [0.0; LANES], differences: [0.0; LANES], pairs: [f32::MIN; LANES] };
+    for (&a, b) in items.by_ref().take(shared) {
+        (0..LANES).for_each(|lane| sums.add(lane, a, b[lane]));
+    }
+    for (finished, (&a, b)) in (1..LANES).zip(items) {
+        (finished..LANES).for_each(|lane| sums.add(lane, a, b[lane]));
+    }
+    sums
 }
 
 /// Shifts and scales `curve` to a least value of zero and a mean of one; `None` if it is constant.

@@ -5,13 +5,15 @@ use std::borrow::Cow;
 use crate::{fft, stats};
 
 /// The sum of products, in lanes so that it vectorises. The shorter slice sets the length.
-#[inline]
+#[inline(always)]
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     let len = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<8>(), b[..len].as_chunks::<8>());
     let mut lanes = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|i| lanes[i] += a[i] * b[i]);
+        for i in 0..8 {
+            lanes[i] += a[i] * b[i];
+        }
     }
     lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }
@@ -21,7 +23,13 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
 pub(crate) fn held(x: &[f32], at: usize, before: usize, len: usize) -> Cow<'_, [f32]> {
     match at.checked_sub(before).and_then(|first| x.get(first..first + len)) {
         Some(inside) => inside.into(),
-        None => (at..at + len).map(|i| x[i.saturating_sub(before).min(x.len() - 1)]).collect(),
+        None => {
+            let mut near = vec![x[0]; before.saturating_sub(at).min(len)];
+            let inside = &x[at.saturating_sub(before).min(x.len())..];
+            near.extend(&inside[..inside.len().min(len - near.len())]);
+            near.resize(len, x[x.len() - 1]);
+            near.into()
+        }
     }
 }
 

@@ -10,6 +10,7 @@
 //! assert!(offset.iter().all(|rest| rest.abs() < 1e-6));
 //! ```
 
+mod cascade;
 mod design;
 
 /// The frequencies that a filter passes, by its corners in hertz.
@@ -71,7 +72,7 @@ impl Filter {
 
     /// Filters `x` in place, starting from rest, so that an offset causes a transient.
     pub fn causal(&self, x: &mut [f32]) {
-        self.run::<false>(&mut vec![[0.0; 2]; self.sections.len()], x);
+        cascade::run::<false>(&self.sections, &mut vec![[0.0; 2]; self.sections.len()], x);
     }
 
     /// Filters `x` in place forwards and then backwards, which squares the gain and delays nothing.
@@ -87,11 +88,11 @@ impl Filter {
 
         let mut states = self.settled_at(head[0]);
         for part in [&mut head[..pad], &mut *x, &mut tail] {
-            self.run::<false>(&mut states, part);
+            cascade::run::<false>(&self.sections, &mut states, part);
         }
         let mut states = self.settled_at(*tail.last().unwrap_or(&x[0]));
         for part in [&mut tail, x] {
-            self.run::<true>(&mut states, part);
+            cascade::run::<true>(&self.sections, &mut states, part);
         }
     }
 
@@ -106,50 +107,4 @@ impl Filter {
         };
         self.sections.iter().map(settle).collect()
     }
-
-    fn run<const BACKWARDS: bool>(&self, states: &mut [State], x: &mut [f32]) {
-        const BLOCK: usize = 256;
-        let mut buffer = [0.0; BLOCK];
-        let filter_block = |block: &mut [f32]| {
-            let wide = &mut buffer[..block.len()];
-            wide.iter_mut().zip(&*block).for_each(|(wide, &value)| *wide = value.into());
-            // A section waits for its own last output, so several together cost little more.
-            for (sections, states) in self.sections.chunks(3).zip(states.chunks_mut(3)) {
-                match sections.len() {
-                    1 => cascade::<1, BACKWARDS>(sections, states, wide),
-                    2 => cascade::<2, BACKWARDS>(sections, states, wide),
-                    _ => cascade::<3, BACKWARDS>(sections, states, wide),
-                }
-            }
-            block.iter_mut().zip(&*wide).for_each(|(value, &wide)| *value = wide as f32);
-        };
-        if BACKWARDS {
-            x.rchunks_mut(BLOCK).for_each(filter_block);
-        } else {
-            x.chunks_mut(BLOCK).for_each(filter_block);
-        }
-    }
-}
-
-fn cascade<const N: usize, const BACKWARDS: bool>(
-    sections: &[Section],
-    states: &mut [State],
-    x: &mut [f64],
-) {
-    let sections: [Section; N] = std::array::from_fn(|i| sections[i]);
-    let mut now: [State; N] = std::array::from_fn(|i| states[i]);
-    let step = |value: &mut f64| {
-        for (Section { b, a }, state) in sections.iter().zip(&mut now) {
-            let output = b[0] * *value + state[0];
-            *state = [b[1] * *value + state[1] - a[0] * output, b[2] * *value - a[1] * output];
-            *value = output;
-        }
-    };
-    if BACKWARDS {
-        x.iter_mut().rev().for_each(step);
-    } else {
-        x.iter_mut().for_each(step);
-    }
-    // In silence a state would decay into subnormal numbers, which are slow, and stay there.
-    states.copy_from_slice(&now.map(|state| state.map(|v| if v.abs() < 1e-80 { 0.0 } else { v })));
 }

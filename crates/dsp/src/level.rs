@@ -1,14 +1,18 @@
 //! The size of a signal, for thresholds that follow it.
 
+use multiversion::multiversion;
+
 use crate::stats;
 
 /// The least and the greatest value; infinite if there is none.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn extremes(x: &[f32]) -> (f32, f32) {
     // Plain comparisons vectorise, which `f32::min` with its care for NaN does less well.
     let least = reduce(x, f32::INFINITY, |a, b| if a < b { a } else { b });
     (least, reduce(x, f32::NEG_INFINITY, |a, b| if a > b { a } else { b }))
 }
 
+#[inline(always)]
 fn reduce(x: &[f32], start: f32, pick: impl Fn(f32, f32) -> f32) -> f32 {
     let (chunks, rest) = x.as_chunks::<16>();
     let step =

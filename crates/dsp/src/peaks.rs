@@ -84,6 +84,7 @@ pub fn prominent(x: &[f32], least: impl Fn(usize) -> f32) -> Vec<usize> {
 
 /// The position of the top of the parabola through `x[peak]` and its neighbours, at most half a
 /// sample from `peak`.
+#[inline]
 pub fn refine(x: &[f32], peak: usize) -> f64 {
     let Some(&[before, top, after]) = peak.checked_sub(1).and_then(|first| x.get(first..first + 3))
     else {

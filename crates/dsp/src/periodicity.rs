@@ -2,10 +2,13 @@
 
 use std::ops::RangeInclusive;
 
+use multiversion::multiversion;
+
 use crate::{moving, stats};
 
 /// At each sample, the highest correlation between `x` and itself one of `lags` later, over a
 /// centred window of `width` samples; at least zero. `x` should have no offset.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn local_periodicity(x: &[f32], lags: RangeInclusive<usize>, width: usize) -> Vec<f32> {
     let power = moving::mean(&x.iter().map(|value| value * value).collect::<Vec<f32>>(), width);
     // Running sums leave a trace of what has passed, which must not count as a signal.
@@ -17,10 +20,13 @@ pub fn local_periodicity(x: &[f32], lags: RangeInclusive<usize>, width: usize) -
         for ((value, now), later) in correlation.iter_mut().zip(&power).zip(&power[lag..]) {
             *value /= ((now + later) / 2.0).max(floor);
         }
-        for (i, best) in best.iter_mut().enumerate() {
-            *best = best
-                .max(correlation[i.saturating_sub(lag / 2).min(correlation.len() - 1)].min(1.0));
-        }
+        // A value belongs halfway between its two samples, and the ends keep the nearest one.
+        let (head, rest) = best.split_at_mut(lag / 2);
+        let (middle, tail) = rest.split_at_mut(correlation.len());
+        let raise = |best: &mut f32, value: f32| *best = best.max(value.min(1.0));
+        head.iter_mut().for_each(|best| raise(best, correlation[0]));
+        middle.iter_mut().zip(&correlation).for_each(|(best, &value)| raise(best, value));
+        tail.iter_mut().for_each(|best| raise(best, correlation[correlation.len() - 1]));
     }
     best
 }

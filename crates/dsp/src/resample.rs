@@ -9,6 +9,8 @@
 
 use std::f64::consts::PI;
 
+use multiversion::multiversion;
+
 use crate::fir::{dot, held};
 
 /// The filter reaches this many of the sinc's zeros on each side.
@@ -66,19 +68,29 @@ impl Resampler {
         if up == self.down {
             return x.into_owned();
         }
-        let (whole, part) = (self.down / up, self.down % up);
-        let (mut at, mut phase) = (0, 0);
-        let next = |_| {
-            let taps = &self.branches[phase];
-            let value = dot(taps, &held(&x, at, self.reach, taps.len()));
-            (at, phase) = (at + whole, phase + part);
-            if phase >= up {
-                (at, phase) = (at + 1, phase - up);
-            }
-            value
-        };
-        (0..(x.len() * up).div_ceil(self.down)).map(next).collect()
+        polyphase(self, &x)
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn polyphase(resampler: &Resampler, x: &[f32]) -> Vec<f32> {
+    let Resampler { down, reach, branches, .. } = resampler;
+    let up = branches.len();
+    let (whole, part) = (down / up, down % up);
+    let (mut at, mut phase) = (0_usize, 0);
+    let mut y = vec![0.0; (x.len() * up).div_ceil(*down)];
+    for value in &mut y {
+        let taps = &branches[phase];
+        *value = match at.checked_sub(*reach).and_then(|first| x.get(first..first + taps.len())) {
+            Some(inside) => dot(taps, inside),
+            None => dot(taps, &held(x, at, *reach, taps.len())),
+        };
+        (at, phase) = (at + whole, phase + part);
+        if phase >= up {
+            (at, phase) = (at + 1, phase - up);
+        }
+    }
+    y
 }
 
 fn windowed_sinc(t: f64) -> f64 {

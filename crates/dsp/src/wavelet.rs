@@ -10,6 +10,8 @@
 
 mod taps;
 
+use multiversion::multiversion;
+
 use crate::fir;
 
 /// Halvings of the grid on which a wavelet's shape is computed, as in MATLAB's `cwt`.
@@ -146,6 +148,7 @@ fn alternate(taps: &[f64]) -> Vec<f64> {
 }
 
 /// Convolves the periodic `x` with `taps` set `2^level` apart, of which `centre` has no delay.
+#[multiversion(targets("x86_64+avx2"))]
 fn circular(x: &[f32], taps: &[f64], level: usize, centre: usize) -> Vec<f32> {
     const BLOCK: usize = 2048;
     let mut y = vec![0.0; x.len()];
