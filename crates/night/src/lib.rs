@@ -106,8 +106,9 @@ pub fn analyse(
     if end_s > LONGEST_DAYS * 86_400.0 {
         return Err(AnalysisError::TooLong(end_s / 86_400.0));
     }
-    let (beats, rates) = heart(input)?;
-    let waves = match Breathing::default().waves(input) {
+    let (heart, waves) = rayon::join(|| heart(input), || Breathing::default().waves(input));
+    let (beats, rates) = heart?;
+    let waves = match waves {
         Err(DetectError::Sensor(_) | DetectError::TooShort { .. }) => Vec::new(),
         waves => waves?,
     };

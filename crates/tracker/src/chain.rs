@@ -3,6 +3,7 @@
 //! A sequence's weight is the product of its candidates' evidence and its intervals' densities.
 //! It may break off and begin again anywhere at a price, so silence is always among the choices.
 
+use multiversion::multiversion;
 use stillbeat_dsp::fir::dot;
 
 use crate::evidence::Candidate;
@@ -50,6 +51,7 @@ struct Message {
     log_scale: f64,
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn weigh(candidates: &[Candidate], rhythm: &Rhythm, rivals: Rivals) -> Posterior {
     let ahead: Vec<_> = candidates.iter().map(|c| (c.time_s, c.weight)).collect();
     let back: Vec<_> = ahead.iter().rev().map(|&(time_s, weight)| (-time_s, weight)).collect();
@@ -91,6 +93,7 @@ pub(crate) fn weigh(candidates: &[Candidate], rhythm: &Rhythm, rivals: Rivals) -
 }
 
 /// Moves `reach` on to the points that can be the beat before point `to`.
+#[inline(always)]
 fn advance(reach: &mut std::ops::Range<usize>, points: &[(f64, f64)], to: usize) {
     while points[to].0 - points[reach.end].0 >= SHORTEST_S {
         reach.end += 1;
@@ -101,6 +104,7 @@ fn advance(reach: &mut std::ops::Range<usize>, points: &[(f64, f64)], to: usize)
 }
 
 /// One pass over `points`, each a time and a weight: the messages and the log of the total weight.
+#[multiversion(targets("x86_64+avx2"))]
 fn sweep(points: &[(f64, f64)], rhythm: &Rhythm, rivals: Rivals) -> (Vec<Message>, f64) {
     let mut messages: Vec<Message> = Vec::with_capacity(points.len());
     // For each point, the weight of going on and of ending there, in units of `exp(log_unit)`.
@@ -117,14 +121,18 @@ fn sweep(points: &[(f64, f64)], rhythm: &Rhythm, rivals: Rivals) -> (Vec<Message
         silent +=
             (ended..reach.end).map(|i| weights[i].1 * waiting(time_s - points[i].0)).sum::<f64>();
 
-        let largest = weights[reach.clone()].iter().fold(silent, |most, weight| weight.0.max(most));
+        // A plain comparison, since the care of `f64::max` for NaN would lengthen the chain.
+        let larger = |most: f64, weight: &(f64, f64)| if weight.0 > most { weight.0 } else { most };
+        let largest = weights[reach.clone()].iter().fold(silent, larger);
         let (mut arriving, per_largest) = ([0.0; STATES], 1.0 / largest);
-        for from in reach.clone() {
-            let scale = (weights[from].0 * per_largest) as f32;
+        let earlier = weights[reach.clone()].iter().zip(&messages[reach.clone()]);
+        for ((weight, Message { shares, .. }), point) in earlier.zip(&points[reach.clone()]) {
+            let scale = (weight.0 * per_largest) as f32;
             if scale > 1e-9 {
-                let (shares, density) =
-                    (&messages[from].shares, rhythm.density(time_s - points[from].0));
-                (0..STATES).for_each(|s| arriving[s] += scale * shares[s] * density[s]);
+                let density = rhythm.density(time_s - point.0);
+                for s in 0..STATES {
+                    arriving[s] += scale * shares[s] * density[s];
+                }
             }
         }
         let (arrived, fresh) =

@@ -1,5 +1,6 @@
 //! Brings a piece to one rate and one noise level, in which a match can be read as a likelihood.
 
+use multiversion::multiversion;
 use stillbeat_core::Stretch;
 use stillbeat_dsp::iir::{Band, Filter};
 use stillbeat_dsp::resample::Resampler;
@@ -83,6 +84,7 @@ impl Clean {
 }
 
 /// `x` scaled to the range -1 to 1, so that no square overflows; `None` if it is constant.
+#[multiversion(targets("x86_64+avx2"))]
 fn within_one(x: &[f32]) -> Option<Vec<f32>> {
     let (low, high) = level::extremes(x);
     let (first, scale) = (f64::from(x[0]), 1.0 / (f64::from(high) - f64::from(low)));
@@ -106,6 +108,7 @@ fn usual_power(power: &[f32], rate_hz: f64) -> f32 {
 }
 
 /// Holds the power over `width_s` to `limit` times the usual.
+#[multiversion(targets("x86_64+avx2"))]
 fn turn_down(
     channels: &mut Channels,
     gain: &mut [f32],
@@ -123,6 +126,7 @@ fn turn_down(
 
 /// Adds to `sums` the products of `taps` with `x` from position `from` on. Unlike
 /// [`fir::correlate`] it takes `x` as zero beyond its ends, and suits taps that change often.
+#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn add_correlation(sums: &mut [f32], x: &[f32], from: isize, taps: &[f32]) {
     const LANES: usize = 32;
     for (block, sums) in sums.chunks_mut(LANES).enumerate() {

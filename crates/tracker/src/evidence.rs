@@ -2,6 +2,7 @@
 
 use std::f32::consts::TAU;
 
+use multiversion::multiversion;
 use stillbeat_dsp::peaks;
 
 use crate::clean::{Clean, half_later, rms};
@@ -46,6 +47,7 @@ pub(crate) struct Candidate {
 }
 
 /// The positive peaks of `z`, which starts where `clean` does, in units of its root mean square.
+#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn peaks(z: &[f32], clean: &Clean) -> Vec<Peak> {
     let (scale, rate_hz) = (1.0 / rms(z), 2.0 * clean.rate_hz);
     let mut fine = vec![0.0; 2 * z.len()];

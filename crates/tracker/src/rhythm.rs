@@ -83,6 +83,7 @@ impl Rhythm {
 
 /// The weights of the states after a beat, from those before it and their `sum`. The step is the
 /// same forwards and backwards in time.
+#[inline(always)]
 pub(crate) fn step(before: &States, sum: f32) -> States {
     let mut after = *before;
     after.iter_mut().for_each(|weight| *weight += JUMP * sum);

@@ -1,8 +1,9 @@
 //! First guesses at the beats, made before the piece's waveform is known.
 
+use multiversion::multiversion;
 use stillbeat_dsp::fir::dot;
 use stillbeat_dsp::iir::{Band, Filter};
-use stillbeat_dsp::{level, moving};
+use stillbeat_dsp::moving;
 
 use crate::clean::{Channels, Clean, add_correlation, excerpt, power};
 use crate::template::Mark;
@@ -56,11 +57,6 @@ pub(crate) fn align(marks: &mut [Mark], channels: &Channels, clean: &Clean) {
     };
     let wide: Vec<Channels> =
         marks.iter().map(|m| cut(clean.count(m.time_s), reach + shift)).collect();
-    let best_shift = |model: &Channels, wide: &Channels| {
-        let at = |by: usize| model.iter().zip(wide).map(|(m, x)| dot(m, &x[by..])).sum();
-        let matches: Vec<f32> = (0..=2 * shift).map(at).collect();
-        level::argmax_by(&matches, |value| value).map_or((shift, 0.0), |by| (by, matches[by]))
-    };
     let mut surest: Vec<usize> = (0..marks.len()).collect();
     surest.sort_by(|&a, &b| marks[b].weight.total_cmp(&marks[a].weight));
     surest.truncate(JUDGES);
@@ -85,4 +81,20 @@ pub(crate) fn align(marks: &mut [Mark], channels: &Channels, clean: &Clean) {
         let position = clean.count(mark.time_s) + best_shift(&model, wide).0;
         mark.time_s = position.saturating_sub(shift) as f64 / clean.rate_hz;
     }
+}
+
+/// The position of `model` within `wide` at which they match best, and that match.
+#[multiversion(targets("x86_64+avx2"))]
+fn best_shift(model: &Channels, wide: &Channels) -> (usize, f32) {
+    let mut best = (0, f32::NEG_INFINITY);
+    for by in 0..=wide[0].len() - model[0].len() {
+        let mut sum = 0.0;
+        for (model, x) in model.iter().zip(wide) {
+            sum += dot(model, &x[by..]);
+        }
+        if sum > best.1 {
+            best = (by, sum);
+        }
+    }
+    best
 }

@@ -1,6 +1,7 @@
 //! The matched filter. Each few seconds are matched with the mean beat of the seconds around them,
 //! never their own, so that noise is not matched with itself.
 
+use multiversion::multiversion;
 use stillbeat_dsp::{fir, level};
 
 use crate::clean::{Clean, add_correlation, excerpt};
@@ -58,11 +59,13 @@ pub(crate) fn matched(clean: &Clean, marks: &[Mark], recipe: &Recipe) -> (Vec<f3
     (z, ((first + len / 2) as f64 - (SPAN / 2) as f64) / clean.rate_hz)
 }
 
+#[inline(always)]
 pub(crate) fn add(sums: &mut [f32], x: &[f32], weight: f32) {
     sums.iter_mut().zip(x).for_each(|(sum, value)| *sum += weight * value);
 }
 
 /// For each block, the weighted sum of the signal around its marks, channel after channel.
+#[multiversion(targets("x86_64+avx2"))]
 fn block_sums(clean: &Clean, marks: &[Mark]) -> Vec<Vec<f32>> {
     let mut sums = vec![vec![0.0; SPAN * clean.white.len()]; clean.len().div_ceil(BLOCK)];
     for mark in marks {
@@ -76,6 +79,7 @@ fn block_sums(clean: &Clean, marks: &[Mark]) -> Vec<Vec<f32>> {
 }
 
 /// For each block, the sum of the others, of which each step away keeps the share `kept`.
+#[multiversion(targets("x86_64+avx2"))]
 fn neighbours(sums: &[Vec<f32>], kept: f32) -> Vec<Vec<f32>> {
     let mut around = vec![vec![0.0; sums[0].len()]; sums.len()];
     for backwards in [false, true] {

@@ -3,6 +3,7 @@
 //! The model is fitted to heart and noise together. A template matched to its residual is then
 //! the Wiener filter for the train of beats, whose peaks are sharp even if the waveform rings.
 
+use multiversion::multiversion;
 use stillbeat_dsp::fir::dot;
 use stillbeat_dsp::linear::cholesky;
 
@@ -22,13 +23,7 @@ pub(crate) fn whiten(channels: &Channels) -> Channels {
 
 fn innovations(channels: &[Vec<f32>]) -> Channels {
     let (count, len) = (channels.len(), channels[0].len());
-    let lagged = |a: usize, b: usize, lag: usize| {
-        let floor = if a == b && lag == 0 { FLOOR } else { 0.0 };
-        f64::from(dot(&channels[a][lag..], &channels[b])) / len as f64 * (1.0 + floor)
-    };
-    let covariances: Vec<f64> = (0..count * count * (ORDER + 1))
-        .map(|i| lagged(i / count % count, i % count, i / (count * count)))
-        .collect();
+    let covariances = covariances(channels);
     // Variables run from the oldest sample to the newest, and by channel within a sample.
     let size = count * (ORDER + 1);
     let factor = cholesky(size, |row, column| {
@@ -48,6 +43,23 @@ fn innovations(channels: &[Vec<f32>]) -> Channels {
         residual
     };
     (size - count..size).map(innovation).collect()
+}
+
+/// For each lag, of each channel with each channel that much earlier.
+#[multiversion(targets("x86_64+avx2"))]
+fn covariances(channels: &[Vec<f32>]) -> Vec<f64> {
+    let mut covariances = Vec::new();
+    for lag in 0..=ORDER {
+        for (a, later) in channels.iter().enumerate() {
+            for (b, earlier) in channels.iter().enumerate() {
+                let floor = if a == b && lag == 0 { FLOOR } else { 0.0 };
+                covariances.push(
+                    f64::from(dot(&later[lag..], earlier)) / later.len() as f64 * (1.0 + floor),
+                );
+            }
+        }
+    }
+    covariances
 }
 
 /// One row of the inverse of a lower triangular matrix.
