@@ -5,7 +5,7 @@ use std::path::Path;
 
 use stillbeat_core::{BeatDetector, Hypnogram, Input, Recording, SelectError, Sensor, Signal};
 use stillbeat_ingest::ReadOptions;
-use stillbeat_simulate::Simulation;
+use stillbeat_simulate::Night;
 
 use crate::checksum::sha256;
 use crate::manifest::{ChannelFile, ReferenceFile};
@@ -42,6 +42,17 @@ impl Case {
         }
     }
 
+    fn simulated(night: Night) -> Self {
+        let airflow =
+            night.recording.signals.iter().find(|signal| signal.name() == "flow").cloned();
+        Self {
+            reference: night.beats.times(),
+            airflow,
+            hypnogram: Some(night.hypnogram),
+            ..Self::of(night.recording)
+        }
+    }
+
     /// The channels that a method for `sensor` gets.
     pub fn input(&self, sensor: Sensor) -> Result<Input<'_>, SelectError> {
         Input::select(&self.recording, &[sensor], &self.channels)
@@ -49,11 +60,19 @@ impl Case {
 }
 
 impl Cohort {
+    /// As [`Cohort::load`], but quicker: signals that are not those of `sensor` may be left out.
+    pub fn load_for(&self, entry: &Entry, sensor: Sensor) -> Result<Case, DatasetError> {
+        match entry.simulation {
+            Some(simulation) => Ok(Case::simulated(simulation.run_for(sensor)?)),
+            None => self.load(entry),
+        }
+    }
+
     /// Reads or simulates one of this cohort's recordings.
     pub fn load(&self, entry: &Entry) -> Result<Case, DatasetError> {
         let manifest = self.manifest();
         let (signal, reference) = match (entry.simulation, &manifest.signal, &manifest.reference) {
-            (Some(simulation), ..) => return simulate(simulation),
+            (Some(simulation), ..) => return Ok(Case::simulated(simulation.run()?)),
             (None, Some(signal), Some(reference)) => (signal, reference),
             _ => {
                 return Err(DatasetError::at(
@@ -175,15 +194,4 @@ impl Cohort {
     pub(crate) fn relative(&self, path: &Path) -> String {
         path.strip_prefix(self.folder()).unwrap_or(path).to_string_lossy().replace('\\', "/")
     }
-}
-
-fn simulate(simulation: Simulation) -> Result<Case, DatasetError> {
-    let night = simulation.run()?;
-    let airflow = night.recording.signals.iter().find(|signal| signal.name() == "flow").cloned();
-    Ok(Case {
-        reference: night.beats.times(),
-        airflow,
-        hypnogram: Some(night.hypnogram),
-        ..Case::of(night.recording)
-    })
 }

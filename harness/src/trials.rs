@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
+
 use stillbeat_core::{BeatDetector, Beats, Input, Interval, RateWindow, Sensor};
 use stillbeat_datasets::{Cohort, Entry};
 use stillbeat_dsp::stats;
@@ -159,7 +160,7 @@ impl<'a> Record<'a> {
         study: &Study,
         cohort: &Cohort,
     ) -> Result<(), Box<dyn std::error::Error>> {
-        let case = cohort.load(self.entry)?;
+        let case = cohort.load_for(self.entry, study.sensor())?;
         self.duration_s = case.recording.duration_s();
         (self.reference, self.checksums, self.warnings) =
             (case.reference.clone(), case.checksums.clone(), case.recording.warnings.clone());

@@ -132,16 +132,28 @@ impl Simulation {
 
     /// Simulates the night.
     pub fn run(&self) -> Result<Night, SimulateError> {
+        self.record(true, true)
+    }
+
+    /// The same night without the ECG, or for [`Sensor::Ecg`] without the motion sensor, in about
+    /// half the time.
+    pub fn run_for(&self, sensor: Sensor) -> Result<Night, SimulateError> {
+        self.record(sensor != Sensor::Ecg, sensor == Sensor::Ecg)
+    }
+
+    fn record(&self, has_motion: bool, has_ecg: bool) -> Result<Night, SimulateError> {
         let body = self.body()?;
         let sensor = || match self.setup {
+            _ if !has_motion => Ok(Vec::new()),
             Setup::Wrist => wrist::acceleration(&body, self.noisy_sensor),
             Setup::Bed => bed::load_cells(&body),
             Setup::Patch => patch::acceleration(&body),
         };
         let ecg_hz = if self.setup == Setup::Wrist { 256.0 } else { bed::RATE_HZ };
-        let (motion, ecg) = rayon::join(sensor, || ecg::lead(&body, ecg_hz));
+        let (motion, ecg) = rayon::join(sensor, || has_ecg.then(|| ecg::lead(&body, ecg_hz)));
         let mut signals = motion?;
-        signals.extend([ecg?, breathing::airflow(&body)?]);
+        signals.extend(ecg.transpose()?);
+        signals.push(breathing::airflow(&body)?);
         if self.setup == Setup::Patch {
             signals.extend(patch::temperatures(&body)?);
         }

@@ -117,3 +117,14 @@ fn the_patchs_hand_warms_up_in_sleep() {
     };
     assert!(stats::mean(&[1, 2, 3, 4].map(warming)).unwrap() > 0.5);
 }
+
+#[test]
+fn leaving_a_sensor_out_changes_no_other() {
+    use stillbeat_core::Sensor;
+    let simulation = Simulation::new(Setup::Wrist, 0.02, 3);
+    let whole = simulation.run().unwrap().recording.signals;
+    for (sensor, kept) in [(Sensor::Wrist, &[0, 1, 2, 4][..]), (Sensor::Ecg, &[3, 4])] {
+        let part = simulation.run_for(sensor).unwrap().recording.signals;
+        assert!(part.iter().map(|own| own.samples()).eq(kept.iter().map(|&i| whole[i].samples())));
+    }
+}

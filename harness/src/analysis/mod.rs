@@ -18,6 +18,7 @@ mod transit;
 mod tuning;
 mod windows;
 
+use rayon::prelude::*;
 use stillbeat_report::Plot;
 pub(crate) use summary::timings;
 
@@ -104,32 +105,36 @@ pub(crate) fn sections(trials: &Trials<'_>) -> Result<Vec<Section>, HarnessError
     if trials.study.measures(Metric::Phase) {
         return phase::sections(trials);
     }
-    let mut sections = summary::sections(trials)?;
-    for metric in &trials.study.file.metrics {
-        sections.push(match metric {
-            Metric::Intervals
-            | Metric::Peaks
-            | Metric::RPeaks
-            | Metric::RunTime
-            | Metric::Phase => continue,
-            Metric::Tuning => tuning::section(trials)?,
-            Metric::Roc => roc::section(trials)?,
-            Metric::PairedTests => paired::section(trials)?,
-            Metric::Sqi => sqi::section(trials)?,
-            Metric::WindowRate => windows::rate_section(trials)?,
-            Metric::WindowHrv => windows::hrv_section(trials)?,
-            Metric::Quality => quality::section(trials)?,
-            Metric::Ablation => ablation::section(trials)?,
-            Metric::AccuracyLimits => limits::section(trials)?,
-            Metric::Axes => axes::section(trials)?,
-            Metric::Groups => groups::section(trials)?,
-            Metric::Hrv => hrv::section(trials)?,
-            Metric::TransitTime => transit::section(trials)?,
-            Metric::Tachograms => tachograms::section(trials),
-            Metric::Spectra => spectra::section(trials)?,
-        });
-    }
-    Ok(sections)
+    let metrics = trials.study.file.metrics.par_iter();
+    let (summary, others) = rayon::join(
+        || summary::sections(trials),
+        || metrics.map(|&metric| section(trials, metric)).collect::<Result<Vec<_>, _>>(),
+    );
+    Ok(summary?.into_iter().chain(others?.into_iter().flatten()).collect())
+}
+
+/// `None` for a metric that has no section of its own.
+fn section(trials: &Trials<'_>, metric: Metric) -> Result<Option<Section>, HarnessError> {
+    Ok(Some(match metric {
+        Metric::Intervals | Metric::Peaks | Metric::RPeaks | Metric::RunTime | Metric::Phase => {
+            return Ok(None);
+        }
+        Metric::Tuning => tuning::section(trials)?,
+        Metric::Roc => roc::section(trials)?,
+        Metric::PairedTests => paired::section(trials)?,
+        Metric::Sqi => sqi::section(trials)?,
+        Metric::WindowRate => windows::rate_section(trials)?,
+        Metric::WindowHrv => windows::hrv_section(trials)?,
+        Metric::Quality => quality::section(trials)?,
+        Metric::Ablation => ablation::section(trials)?,
+        Metric::AccuracyLimits => limits::section(trials)?,
+        Metric::Axes => axes::section(trials)?,
+        Metric::Groups => groups::section(trials)?,
+        Metric::Hrv => hrv::section(trials)?,
+        Metric::TransitTime => transit::section(trials)?,
+        Metric::Tachograms => tachograms::section(trials),
+        Metric::Spectra => spectra::section(trials)?,
+    }))
 }
 
 /// Says which rule [`Trial::paper_rule`](crate::trials::Trial::paper_rule) applies to this data.
