@@ -15,6 +15,7 @@
 //! # Ok::<(), stillbeat_core::StageError>(())
 //! ```
 
+use rayon::prelude::*;
 use smartcore::linalg::basic::matrix::DenseMatrix;
 use smartcore::tree::decision_tree_classifier::DecisionTreeClassifier;
 use stillbeat_core::{
@@ -22,6 +23,8 @@ use stillbeat_core::{
     StagerInfo, Staging, parameters, require_range,
 };
 use stillbeat_sleep_features::{Random, Scaler, TrainingSet, argmax, epoch_features};
+
+const BATCH: usize = 256;
 
 type Tree = DecisionTreeClassifier<f32, u32, DenseMatrix<f32>, Vec<u32>>;
 
@@ -62,14 +65,19 @@ impl Stager for Bagging {
         self.check()?;
         let set = TrainingSet::new(examples, resolution, 0.0)?;
         let mut random = Random::new(self.seed);
-        let grow = |_| {
-            let sample = set.balanced_bootstrap(self.epochs_per_stage, &mut random);
+        let grow = |sample: Vec<(&[f32], usize)>| {
             let rows: Vec<Vec<f32>> = sample.iter().map(|row| row.0.into()).collect();
             let classes = sample.iter().map(|row| row.1 as u32).collect();
             Tree::fit(&DenseMatrix::from_2d_vec(&rows)?, &classes, Default::default())
         };
-        let trees =
-            (0..self.trees).map(grow).collect::<Result<_, _>>().map_err(StageError::other)?;
+        let mut trees = Vec::new();
+        while trees.len() < self.trees {
+            // Drawn in order, so that threads change nothing; a batch at a time, to bound memory.
+            let draw = |_| set.balanced_bootstrap(self.epochs_per_stage, &mut random);
+            let samples: Vec<_> = (0..BATCH.min(self.trees - trees.len())).map(draw).collect();
+            let grown: Result<Vec<Tree>, _> = samples.into_par_iter().map(grow).collect();
+            trees.extend(grown.map_err(StageError::other)?);
+        }
         Ok(Box::new(Ensemble { scaler: set.scaler, trees, resolution }))
     }
 }

@@ -15,6 +15,7 @@
 //! # Ok::<(), stillbeat_core::StageError>(())
 //! ```
 
+mod boundary;
 mod grid;
 mod machines;
 

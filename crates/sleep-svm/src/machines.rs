@@ -1,17 +1,19 @@
 //! One machine for each pair of stages.
 
 use linfa::prelude::{Dataset, Fit};
-use ndarray::{Array1, Array2, aview1};
+use ndarray::{Array1, Array2};
+use rayon::prelude::*;
 use stillbeat_core::{Example, Features, Resolution, StageError, StageModel, Staging};
 use stillbeat_sleep_features::{Random, Scaler, TrainingSet, argmax};
 
+use crate::boundary::Boundary;
 use crate::{Kernel, Svm};
 
 pub(crate) struct Machines {
     scaler: Scaler,
     /// linfa's kernels have no γ in common, so the features are multiplied by its root.
     root_gamma: f64,
-    pairs: Vec<(usize, usize, linfa_svm::Svm<f64, bool>)>,
+    pairs: Vec<(usize, usize, Boundary)>,
     resolution: Resolution,
 }
 
@@ -29,12 +31,15 @@ impl Machines {
             chosen.into_iter().map(|i| scaled(&rows[i], gamma.sqrt())).collect()
         };
         let drawn: Vec<Vec<Vec<f64>>> = set.by_class.iter().map(draw).collect();
-        let mut pairs = Vec::new();
-        for (a, b) in (0..drawn.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
-            if !drawn[a].is_empty() && !drawn[b].is_empty() {
-                pairs.push((a, b, separate(svm, c, &drawn[a], &drawn[b])?));
-            }
-        }
+        let pairs: Vec<(usize, usize)> = (0..drawn.len())
+            .flat_map(|b| (0..b).map(move |a| (a, b)))
+            .filter(|&(a, b)| !drawn[a].is_empty() && !drawn[b].is_empty())
+            .collect();
+        let pairs = pairs
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|(a, b)| Ok((a, b, separate(svm, c, &drawn[a], &drawn[b])?)))
+            .collect::<Result<_, StageError>>()?;
         Ok(Self { scaler: set.scaler, root_gamma: gamma.sqrt(), pairs, resolution })
     }
 }
@@ -44,12 +49,7 @@ fn scaled(row: &[f32], factor: f64) -> Vec<f64> {
 }
 
 /// The two stages weigh the same, however many epochs each has.
-fn separate(
-    svm: &Svm,
-    c: f64,
-    a: &[Vec<f64>],
-    b: &[Vec<f64>],
-) -> Result<linfa_svm::Svm<f64, bool>, StageError> {
+fn separate(svm: &Svm, c: f64, a: &[Vec<f64>], b: &[Vec<f64>]) -> Result<Boundary, StageError> {
     let count = a.len() + b.len();
     let rows = Array2::from_shape_vec((count, a[0].len()), [a, b].concat().concat())
         .map_err(StageError::other)?;
@@ -62,7 +62,8 @@ fn separate(
         Kernel::Rbf => machine.gaussian_kernel(1.0),
         Kernel::Poly => machine.polynomial_kernel(0.0, svm.degree as f64),
     };
-    machine.fit(&Dataset::new(rows, is_a)).map_err(StageError::other)
+    let fitted = machine.fit(&Dataset::new(rows, is_a)).map_err(StageError::other)?;
+    Ok(Boundary::new(svm, a.iter().chain(b).zip(fitted.alpha), fitted.rho))
 }
 
 impl StageModel for Machines {
@@ -72,7 +73,7 @@ impl StageModel for Machines {
             // Votes first; the margins settle a tie.
             let mut votes = vec![(0, 0.0); self.resolution.count()];
             for (a, b, machine) in &self.pairs {
-                let margin = machine.weighted_sum(&aview1(&row)) - machine.rho;
+                let margin = machine.margin(&row);
                 votes[if margin >= 0.0 { *a } else { *b }].0 += 1;
                 votes[*a].1 += margin;
                 votes[*b].1 -= margin;
@@ -82,7 +83,7 @@ impl StageModel for Machines {
         Ok(Staging::new(
             features,
             self.resolution,
-            self.scaler.rows(features, 0.0).into_iter().map(elect),
+            self.scaler.rows(features, 0.0).into_par_iter().map(elect).collect::<Vec<_>>(),
         ))
     }
 }
