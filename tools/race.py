@@ -113,6 +113,7 @@ def measure(commands: list[list[str]]) -> list[tuple[float, float, str]]:
 def row(race: Race) -> str:
     """Run one race."""
     versions = [metadata.version(package) for package in race.packages]
+    print(f"Racing {race.packages[0]}: {race.job}", file=sys.stderr)
     if "wfdb" in race.packages:
         timed([sys.executable, "-c", TO_WFDB])
     start_up = [sys.executable, "-c", f"import {race.imports}"]

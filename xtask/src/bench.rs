@@ -65,7 +65,7 @@ fn methods(root: &Path) -> Result<String, Failure> {
     let mut cargo = tool::cargo(root, "bench");
     cargo.args(["--workspace", "--bench", "*", "--", "--output-format", "bencher"]);
     cargo.args(["--warm-up-time", "1", "--measurement-time", "3"]);
-    let rows: String = lines_of(&mut cargo)?.iter().filter_map(|line| row(line)).collect();
+    let rows: String = lines_of(&mut cargo, true)?.iter().filter_map(|line| row(line)).collect();
     Ok(format!("| Benchmark | Seconds | Times real time |\n|---|--:|--:|\n{rows}"))
 }
 
@@ -96,15 +96,20 @@ fn peers(root: &Path, baseline: Option<&Path>) -> Result<Option<String>, Failure
     let mut race = Command::new(&python);
     race.arg(root.join("tools/race.py"));
     race.args(baseline.iter().flat_map(|file| [Path::new("--baseline"), file]));
-    Ok(Some(lines_of(tool::without_package(&mut race))?.join("\n") + "\n"))
+    Ok(Some(lines_of(tool::without_package(&mut race), false)?.join("\n") + "\n"))
 }
 
-/// What `command` prints. Each line is shown as it comes, as a sign of progress.
-fn lines_of(command: &mut Command) -> Result<Vec<String>, Failure> {
+/// What `command` prints. With `echo`, each line is shown as it comes, as a sign of progress.
+fn lines_of(command: &mut Command, echo: bool) -> Result<Vec<String>, Failure> {
     let mut lines = Vec::new();
     tool::run_with(command.stdout(Stdio::piped()), |child| {
         let printed = child.stdout.take().into_iter().flat_map(|out| BufReader::new(out).lines());
-        lines.extend(printed.map_while(Result::ok).inspect(|line| eprintln!("{line}")));
+        for line in printed.map_while(Result::ok) {
+            if echo && !line.is_empty() {
+                eprintln!("{line}");
+            }
+            lines.push(line);
+        }
     })?;
     Ok(lines)
 }

@@ -33,7 +33,14 @@ pub(crate) struct Cell(pub(crate) Option<f64>);
 
 impl std::fmt::Display for Cell {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.filter(|value| value.is_finite()).map_or(Ok(()), |value| write!(f, "{value:.4}"))
+        let Some(value) = self.0.filter(|value| value.is_finite()) else { return Ok(()) };
+        // Whole numbers are written far faster. Near a tie, only the exact digits can decide.
+        let steps = value * 1e4;
+        if value.is_sign_positive() && steps < 1e12 && (steps.fract() - 0.5).abs() > 1e-3 {
+            let steps = (steps + 0.5) as u64;
+            return write!(f, "{}.{:04}", steps / 10_000, steps % 10_000);
+        }
+        write!(f, "{value:.4}")
     }
 }
 
@@ -61,4 +68,16 @@ pub(crate) fn write_beats(
 
 pub(crate) fn print_beats(beats: &Beats, clock: Option<&Recording>) -> anyhow::Result<()> {
     print(|out| write_beats(out, beats, clock))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_cell_has_the_digits_of_the_standard_formatter() {
+        let near_ties = (0..20_000).map(|i| f64::from(i) * 0.00005);
+        let spread = (0..20_000).map(|i| (f64::from(i) * 0.002 - 12.0).exp());
+        for value in near_ties.chain(spread).flat_map(|value| [value, -value, value + 86_400.0]) {
+            assert_eq!(super::Cell(Some(value)).to_string(), format!("{value:.4}"));
+        }
+    }
 }

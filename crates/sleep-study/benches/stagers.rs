@@ -6,7 +6,7 @@ use stillbeat_core::{Example, Parameters, Resolution, StageError, Stager, Stagin
 use stillbeat_datasets::{Cohort, Manifest, SleepCase};
 
 /// A network's time is in proportion to its steps, and all of them would take minutes.
-const STEPS: &str = "steps=5";
+const STEPS: &str = "steps=2";
 
 fn fold(stager: &dyn Stager, nights: &[SleepCase]) -> Result<Staging, StageError> {
     let described = nights.iter().map(|case| stager.describe(&case.night));

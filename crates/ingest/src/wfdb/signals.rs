@@ -71,7 +71,7 @@ fn read_file(
     let mut sums = vec![0_i32; group.len()];
     // An even number of frames keeps the pairs of format 212 together.
     let batch = (BUFFER_SAMPLES / frame_samples).max(1).next_multiple_of(2);
-    let (mut buffer, mut digital) = (Vec::new(), Vec::new());
+    let (mut buffer, mut digital, mut own) = (Vec::new(), Vec::new(), Vec::<i32>::new());
     // The lowest value of each format marks an invalid sample.
     let invalid = i32::MIN >> (32 - packing.bits);
     for first in (0..frames).step_by(batch) {
@@ -82,13 +82,19 @@ fn read_file(
         (packing.unpack)(&buffer, &mut digital);
         let mut at = 0;
         for ((line, samples), sum) in group.iter().zip(&mut signals).zip(&mut sums) {
-            for frame in digital.chunks_exact(frame_samples) {
-                for &value in &frame[at..at + line.per_frame] {
-                    *sum = sum.wrapping_add(value);
-                    let physical = (f64::from(value) - f64::from(line.baseline)) / line.gain;
-                    samples.push(if value == invalid { f32::NAN } else { physical as f32 });
-                }
+            // Gathered first, so that the arithmetic vectorises.
+            let frames = digital.chunks_exact(frame_samples);
+            own.clear();
+            match line.per_frame {
+                1 => own.extend(frames.map(|frame| frame[at])),
+                count => own.extend(frames.flat_map(|frame| &frame[at..at + count])),
             }
+            *sum = own.iter().fold(*sum, |sum, &value| sum.wrapping_add(value));
+            let (baseline, gain) = (f64::from(line.baseline), line.gain);
+            samples.extend(own.iter().map(|&value| {
+                let physical = ((f64::from(value) - baseline) / gain) as f32;
+                if value == invalid { f32::NAN } else { physical }
+            }));
             at += line.per_frame;
         }
     }
