@@ -43,6 +43,9 @@ pub(crate) struct StudyFile {
     /// The threshold that sweeps each ROC curve, likewise.
     #[serde(default)]
     pub(crate) roc: BTreeMap<String, Grid>,
+    /// Whether a detector with no grid in `roc` gets a curve from its threshold.
+    #[serde(default)]
+    sweep_thresholds: bool,
     #[serde(default)]
     pub(crate) breathing: Breathing,
     /// Ablation costs a run for each switch, so it may be kept to the first recordings.
@@ -225,7 +228,7 @@ fn methods(
             }
         };
         let swept = || {
-            if file.metrics.contains(&Metric::Roc) {
+            if file.sweep_thresholds && file.metrics.contains(&Metric::Roc) {
                 candidates::swept(entry, &parameters)
             } else {
                 Vec::new()

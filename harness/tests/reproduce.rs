@@ -215,7 +215,7 @@ fn every_bundled_study_is_sound() {
 #[test]
 fn tuning_on_the_scored_person_bounds_the_rest_and_one_person_cannot_be_left_out() {
     let lab = lab();
-    lab.write("bed.toml", "version = 1\nsensor = 'bed'\ndata = ['six.toml', 'one.toml']\n\
+    lab.write("bed.toml", "version = 1\nsensor = 'bed'\nsweep_thresholds = true\ndata = ['six.toml', 'one.toml']\n\
 metrics = ['peaks', 'tuning', 'roc', 'paired-tests', 'sqi']\nmethods = [{ name = 'lydon' }, { name = 'sadek' }]\n\
 tuning.lydon.min_prominence = [0.01, 0.4]\nroc.lydon.min_prominence = [0.01, 0.9]");
     for (name, people) in [("six", 6), ("one", 1)] {

@@ -15,24 +15,22 @@ pub(super) fn section(trials: &Trials<'_>) -> Result<Section, HarnessError> {
         Plot::new("ROC curves", "false alarms a second", "detected (%)").y_range(0.0..100.0);
     let mut rows = Vec::new();
     for (method, setup) in trials.methods().iter().zip(&trials.study.methods) {
-        let row = |setting: &str, scores: &Scores| {
-            let (false_alarms, detected) = point(scores).unzip();
-            Row::of(method.label)
-                .text("setting", setting)
-                .number("detected_pct", detected, 2)
-                .number("false_alarms_per_s", false_alarms, 4)
-        };
         let mut curve = Vec::new();
         for (index, candidate) in setup.roc.iter().enumerate() {
             let pooled =
                 Scores::pool(method.trials().filter_map(|trial| trial.outcome.roc.get(index)));
-            rows.push(row(&candidate.changes.to_string(), &pooled));
+            let (false_alarms, detected) = point(&pooled).unzip();
+            let row = Row::of(method.label).text("setting", &candidate.changes.to_string());
+            rows.push(row.number("detected_pct", detected, 2).number(
+                "false_alarms_per_s",
+                false_alarms,
+                4,
+            ));
             curve.extend(point(&pooled));
         }
         let defaults = Scores::pool(
             &method.trials().map(|trial| Scores::of(&trial, metrics)).collect::<Vec<_>>(),
         );
-        rows.extend(setup.roc.is_empty().then(|| row("defaults", &defaults)));
         plot = plot.line(method.label, curve).dots(method.label, point(&defaults));
     }
     let note = "Each line sweeps one threshold, pooled over all recordings. The dot is the method at its defaults.";
