@@ -1,5 +1,7 @@
 //! The reference detector: R peaks in one ECG lead of any polarity, scale and rate.
 //!
+//! `docs/methods/ecg.md` has the method.
+//!
 //! ```
 //! use stillbeat_core::{BeatDetector, Input, Sensor, Signal};
 //! use stillbeat_ecg::Ecg;

@@ -1,7 +1,8 @@
 //! Pulse waves in wrist acceleration, as published by Zschocke and colleagues.
 //!
 //! These are replications: the defaults are the papers' constants, and improvements belong
-//! elsewhere. Their pages in `docs/methods` list the choices made where the papers are silent.
+//! elsewhere. `docs/methods/zschocke2019.md` and `docs/methods/zschocke2021.md` list the choices
+//! made where the papers are silent.
 //!
 //! ```
 //! use stillbeat_core::{BeatDetector, Input, Sensor, Signal};

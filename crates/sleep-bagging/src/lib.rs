@@ -1,7 +1,7 @@
 //! The bagging classifier of Boe et al. 2019: 130 decision trees vote on one epoch's features.
 //!
 //! Each tree is grown in full on a bootstrap sample that holds every stage equally often.
-//! `docs/sleep.md` lists the choices made where the paper is silent.
+//! `docs/methods/boe2019.md` lists the choices made where the paper is silent.
 //!
 //! ```
 //! use stillbeat_core::{Example, Features, Resolution, Stage, Stager};

@@ -1,7 +1,7 @@
 //! Stillbeat's own sleep stager, for heart rate or beats, activity, or both.
 //!
 //! Each epoch is set against its night, and the probabilities of boosted trees and of a small
-//! perceptron are averaged. `docs/sleep.md` has the method and the format of the model's file.
+//! perceptron are averaged. `docs/methods/boosted.md` has the method and the format of the model's file.
 //!
 //! ```
 //! use stillbeat_core::{Example, Night, Resolution, Stage, Stager};

@@ -29,7 +29,7 @@ use stillbeat_core::{Features, Night, StageError};
 use summary::Statistic::{Max, Mean, Min, Range, Sd};
 pub use training::{Scaler, TrainingSet, argmax, softmax};
 
-/// Every feature of a single epoch that the night's signals allow. `docs/sleep.md` lists them.
+/// Every feature of a single epoch that the night's signals allow. `docs/methods/boe2019.md` lists them.
 pub fn epoch_features(night: &Night) -> Result<Features, StageError> {
     let mut features = Features::new(night.epochs);
     if let Some(axes) = &night.acceleration {

@@ -1,7 +1,7 @@
 //! The hidden Markov model of Boe et al. 2019: a state for each stage, with Gaussian emissions of
 //! the 20 features that a random forest ranks highest.
 //!
-//! Unlike the paper's, its transitions come from the training people alone. `docs/sleep.md` lists
+//! Unlike the paper's, its transitions come from the training people alone. `docs/methods/boe2019.md` lists
 //! the choices made where the paper is silent.
 //!
 //! ```

@@ -1,7 +1,7 @@
 //! The convolutional network and the LSTM of Boe et al. 2019, trained with candle on the CPU.
 //!
 //! They learn from waveforms where a night has them, and else from its heart-rate and activity
-//! series. `docs/sleep.md` lists the choices made where the paper is silent.
+//! series. `docs/methods/boe2019.md` lists the choices made where the paper is silent.
 //!
 //! ```
 //! use stillbeat_core::{Example, Night, Resolution, Stage, Stager};

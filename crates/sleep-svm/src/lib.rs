@@ -1,6 +1,6 @@
 //! The support vector machine of Boe et al. 2019, on one epoch's standardised features.
 //!
-//! One machine is trained for each pair of stages, and they vote. `docs/sleep.md` lists the
+//! One machine is trained for each pair of stages, and they vote. `docs/methods/boe2019.md` lists the
 //! choices made where the paper is silent.
 //!
 //! ```
