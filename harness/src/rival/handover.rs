@@ -63,12 +63,8 @@ fn filled(signal: &Signal, len: usize, scale: f32) -> Vec<f32> {
     samples
 }
 
-/// The beats in the file `printed`, without what lies in or across the filling.
-pub(super) fn read(printed: &Path, input: &Input<'_>) -> Result<Beats, String> {
-    if std::fs::read(printed).is_ok_and(|bytes| bytes.trim_ascii().is_empty()) {
-        return Ok(Beats::default());
-    }
-    let beats = stillbeat_ingest::read_beats(printed).map_err(|error| error.to_string())?;
+/// The rival's `beats`, without what lies in or across the filling.
+pub(super) fn recorded(beats: Beats, input: &Input<'_>) -> Result<Beats, String> {
     let end_s = input.end_s();
     if let Some(beat) = beats.iter().find(|beat| !(-1.0..end_s + OVERHANG_S).contains(&beat.time_s))
     {
@@ -125,9 +121,9 @@ mod tests {
 
     #[test]
     fn nothing_counts_in_or_across_a_gap() {
-        let (file, lead) = (tempfile::NamedTempFile::new().unwrap(), gapped("ecg"));
-        std::fs::write(&file, "0.5\n1.5\n3.0\n4.25\n5.25\n6.5\n").unwrap();
-        let beats = read(file.path(), &Input::new(Sensor::Ecg, vec![&lead]).unwrap()).unwrap();
+        let lead = gapped("ecg");
+        let printed = Beats::from_times(&[0.5, 1.5, 3.0, 4.25, 5.25, 6.5], |_| true);
+        let beats = recorded(printed, &Input::new(Sensor::Ecg, vec![&lead]).unwrap()).unwrap();
         let found: Vec<_> = beats.iter().map(|beat| (beat.time_s, beat.interval_s)).collect();
         assert_eq!(found, [(0.5, None), (1.5, Some(1.0)), (4.25, None), (5.25, Some(1.0))]);
     }

@@ -1,6 +1,7 @@
 //! A detector that is another program. `docs/adding-a-method.md` says what it gets and gives.
 
 mod handover;
+mod output;
 mod process;
 
 use std::ffi::OsString;
@@ -88,7 +89,7 @@ impl Rival {
         let recording = handover::write(input, self.choice.format, scratch)?;
         let limit = Duration::from_secs_f64(self.choice.time_limit_s);
         let printed = process::run(self.command(&recording, input), limit, scratch)?;
-        handover::read(&printed, input)
+        handover::recorded(output::parse(&printed)?, input)
     }
 }
 

@@ -36,14 +36,10 @@ pub(super) fn find(name: &str, folder: &Path) -> Result<PathBuf, String> {
     )
 }
 
-/// Runs `command`, and returns the file in `scratch` that holds what it printed.
-pub(super) fn run(
-    mut command: Command,
-    limit: Duration,
-    scratch: &Path,
-) -> Result<PathBuf, String> {
+/// Runs `command`, and returns what it printed. That is kept in `scratch` meanwhile.
+pub(super) fn run(mut command: Command, limit: Duration, scratch: &Path) -> Result<String, String> {
     // Unlike pipes, files cannot fill up, nor be held open by something that it left running.
-    let [printed, said] = ["its output", "its messages"].map(|name| scratch.join(name));
+    let [printed, said] = ["stdout", "stderr"].map(|name| scratch.join(name));
     let mut start = || {
         command.stdin(Stdio::null()).stdout(File::create(&printed)?).stderr(File::create(&said)?);
         command.spawn()
@@ -57,7 +53,10 @@ pub(super) fn run(
             _ if is_too_long(&printed) || is_too_long(&said) => {
                 break format!("it was stopped after printing {MAX_OUTPUT_MB} MB");
             }
-            Ok(Some(status)) if status.success() => return Ok(printed),
+            Ok(Some(status)) if status.success() => {
+                let bytes = std::fs::read(&printed).map_err(|error| error.to_string())?;
+                return Ok(String::from_utf8_lossy(&bytes).into());
+            }
             Ok(Some(status)) => {
                 let words = last_line(&said).unwrap_or_default();
                 let words = if words.is_empty() { "no message" } else { &words };
