@@ -10,12 +10,10 @@
 mod case;
 mod rules;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use stillbeat_core::DetectorEntry;
 
 use crate::case::Case;
-use crate::rules::RULES;
+use crate::rules::{RULES, unless_it_panics};
 
 /// Runs the detector at its defaults on simulated and damaged signals.
 ///
@@ -29,10 +27,13 @@ pub fn assert_conforms(entry: &DetectorEntry) {
     let mut broken = String::new();
     for &sensor in info.sensors {
         let case = Case::new(entry, sensor);
-        for (rule, check) in RULES {
-            let verdict = catch_unwind(AssertUnwindSafe(|| check(&case)));
-            if let Err(fault) = verdict.unwrap_or_else(|_| Err("it panicked".into())) {
+        for (index, (rule, check)) in RULES.iter().enumerate() {
+            if let Err(fault) = unless_it_panics(|| check(&case)) {
                 broken += &format!("\n  on {sensor} signals, {rule}: {fault}");
+                // What is wrong on a clear signal would be reported again under every other rule.
+                if index == 0 {
+                    break;
+                }
             }
         }
     }

@@ -1,9 +1,11 @@
 //! The rules. Every run in them also has its beats checked for form.
 
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use stillbeat_core::{DetectError, Parameters};
+use stillbeat_core::{Beat, DetectError, Parameters};
 use stillbeat_dsp::resample::Resampler;
+use stillbeat_dsp::stats::median;
 
 use crate::case::{Case, Fault};
 
@@ -31,9 +33,25 @@ fn require(holds: bool, fault: impl FnOnce() -> Fault) -> Verdict {
     if holds { Ok(()) } else { Err(fault()) }
 }
 
+pub(crate) fn unless_it_panics(check: impl FnOnce() -> Verdict) -> Verdict {
+    catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|_| Err("it panicked".into()))
+}
+
 fn clear(case: &Case<'_>) -> Verdict {
-    let count = case.beats(<[f32]>::to_vec)?.intervals().len();
-    require(count > FEWEST_INTERVALS, || format!("it gave {count} intervals in six minutes"))
+    let beats = case.beats(<[f32]>::to_vec)?;
+    let count = beats.intervals().len();
+    require(count > FEWEST_INTERVALS, || {
+        format!(
+            "it gave {count} intervals with {} beats in six minutes; set interval_s, as Beats::from_times does",
+            beats.len()
+        )
+    })?;
+    // A method may measure an interval apart from its beats, so only the usual one must agree.
+    let off = |pair: &[Beat]| Some((pair[1].interval_s? - (pair[1].time_s - pair[0].time_s)).abs());
+    let usual_s = median(&Vec::from_iter(beats.windows(2).filter_map(off))).unwrap_or(0.0);
+    require(usual_s < 0.1, || {
+        format!("interval_s is usually {usual_s:.2} s off the time since the beat before")
+    })
 }
 
 fn short(case: &Case<'_>) -> Verdict {
@@ -127,9 +145,8 @@ fn parameters(case: &Case<'_>) -> Verdict {
         for value in ["0", "-1", "1e-9", "1000000000000"].iter().filter(|_| default.is_number()) {
             let word = format!("{name}={value}");
             let set = Parameters::parse(std::slice::from_ref(&word)).expect("it is KEY=VALUE");
-            let _either = case
-                .run(&set, case.rate_hz(), |x| x[..minute].to_vec())
-                .map_err(|fault| format!("with {word}, {fault}"))?;
+            unless_it_panics(|| case.run(&set, case.rate_hz(), |x| x[..minute].to_vec()).map(drop))
+                .map_err(|fault| format!("with {word}, which `check` may refuse, {fault}"))?;
         }
     }
     Ok(())

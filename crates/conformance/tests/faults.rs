@@ -55,6 +55,14 @@ fn a_sound_detector_passes_and_a_silent_one_does_not() {
 fn ill_formed_beats_are_caught() {
     assert_says(verdict!(|found, _, _| and(found, 1e4)), "lies outside the recording");
     assert_says(verdict!(|found, _, _| and(and(found, 0.1), 0.1)), "not later than the one");
+    let halved = verdict!(|found, _, _| {
+        let halve = |mut beat: Beat| {
+            beat.interval_s = beat.interval_s.map(|length| length / 2.0);
+            beat
+        };
+        Ok(found?.into_iter().map(halve).collect())
+    });
+    assert_says(halved, "off the time since the beat before");
 }
 
 #[test]
@@ -78,5 +86,5 @@ fn a_fixed_rate_a_memory_and_a_panic_are_caught() {
         verdict!(|found, _, _| and(found, 1e-3 * f64::from(CALLS.fetch_add(1, Ordering::Relaxed))));
     assert_says(counting, "two runs differ");
     let dividing = verdict!(|found, _, count| Ok(found?.into_iter().step_by(count).collect()));
-    assert_says(dividing, "extreme parameter or works with it: it panicked");
+    assert_says(dividing, "with count=0, which `check` may refuse, it panicked");
 }
