@@ -21,10 +21,11 @@ pub(crate) struct Arguments {
 pub(crate) fn run(Arguments { shell }: &Arguments) -> anyhow::Result<()> {
     let names: Vec<&str> =
         stillbeat_detectors::all().iter().map(|entry| entry.info().name).collect();
-    // The parser itself takes any name, in any case, and leaves the refusal to the list.
-    let offer_names = |flag: clap::Arg| match flag.get_long() {
-        Some("method") => flag.value_parser(PossibleValuesParser::new(&names)),
-        _ => flag,
+    // The parser itself takes any word here, and leaves the refusal to the library.
+    let offer_names = |argument: clap::Arg| match argument.get_id().as_str() {
+        "method" | "name" => argument.value_parser(PossibleValuesParser::new(&names)),
+        "setup" => argument.value_parser(["wrist", "bed", "patch"]),
+        _ => argument,
     };
     let mut program =
         crate::Command::command().mut_subcommands(|command| command.mut_args(offer_names));

@@ -75,7 +75,7 @@ enum Command {
     Convert(convert::Arguments),
     /// Write a simulated night as EDF+, with its true beats and breaths beside it
     #[command(
-        after_help = "Example:\n  stillbeat simulate wrist --hours 8 --seed 1 --out night.edf"
+        after_help = "Example:\n  stillbeat simulate wrist --hours 8 --seed 7 --out night.edf"
     )]
     Simulate(simulate::Arguments),
     /// List the methods with their parameters
