@@ -50,8 +50,7 @@ pub(super) fn parse(text: &str) -> Result<Beats, String> {
         };
         return Err(blame(line, fault));
     }
-    let times: Vec<f64> = beats.iter().map(|beat| beat.time_s).collect();
-    let steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let steps: Vec<f64> = beats.windows(2).map(|pair| pair[1].time_s - pair[0].time_s).collect();
     let claimed: Vec<f64> = beats.iter().filter_map(|beat| beat.interval_s).collect();
     if let Some(usual) = median(&claimed).filter(|usual| !USUAL_S.contains(usual)) {
         return Err(format!(
@@ -61,16 +60,10 @@ pub(super) fn parse(text: &str) -> Result<Beats, String> {
     if let Some(usual) = median(&steps).filter(|&usual| usual < USUAL_S.start) {
         return Err(format!("its times step by {usual:.3}; print the seconds of each beat"));
     }
-    Ok(match places[1] {
-        Some(_) => beats.into_iter().collect(),
-        None => {
-            let claim = |(mut beat, plain): (Beat, Beat)| {
-                beat.interval_s = plain.interval_s;
-                beat
-            };
-            beats.into_iter().zip(Beats::from_times(&times, |_| true)).map(claim).collect()
-        }
-    })
+    if places[1].is_none() {
+        beats.iter_mut().skip(1).zip(steps).for_each(|(beat, step)| beat.interval_s = Some(step));
+    }
+    Ok(beats.into_iter().collect())
 }
 
 fn cells(line: &str) -> Vec<&str> {
