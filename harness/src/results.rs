@@ -253,3 +253,9 @@ fn problems(trials: &Trials<'_>) -> Vec<String> {
     }
     problems
 }
+
+/// `cause` with the paths in `folder` made relative. Results are shared, and must not depend on
+/// where the files lay.
+pub(crate) fn without_folder(cause: &str, folder: &Path) -> String {
+    cause.replace(&folder.join("").display().to_string(), "")
+}

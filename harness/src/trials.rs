@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-
 use stillbeat_core::{BeatDetector, Beats, Input, Interval, RateWindow, Sensor};
 use stillbeat_datasets::{Cohort, Entry};
 use stillbeat_dsp::stats;
@@ -15,6 +14,7 @@ use stillbeat_metrics::{IntervalMatches, IntervalRule, best_lag, match_intervals
 use crate::analysis::scores::Scores;
 use crate::analysis::{Metric, phase, quality, sqi};
 use crate::candidates::Candidate;
+use crate::results::without_folder;
 use crate::study::{Method, Study};
 
 pub(crate) struct Trials<'a> {
@@ -142,10 +142,9 @@ impl<'a> Record<'a> {
             phases: None,
         };
         if let Err(cause) = record.measure(study, cohort) {
-            // Results are shared, and must not depend on where the data lay.
-            let folder = cohort.folder().join("").display().to_string();
-            let cause = if folder.len() > 2 {
-                cause.to_string().replace(&folder, "")
+            // A name as short as "./" could be part of anything.
+            let cause = if cohort.folder().join("").as_os_str().len() > 2 {
+                without_folder(&cause.to_string(), cohort.folder())
             } else {
                 cause.to_string()
             };

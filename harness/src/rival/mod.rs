@@ -16,6 +16,8 @@ use stillbeat_core::{
     Sensor, require, require_range,
 };
 
+use crate::results::without_folder;
+
 const RECORDING: &str = "{recording}";
 
 /// A study's `[[rivals]]`.
@@ -107,10 +109,8 @@ impl BeatDetector for Rival {
     fn find_beats(&self, input: &Input<'_>) -> Result<Beats, DetectError> {
         let scratch = tempfile::Builder::new().prefix("stillbeat-rival").tempdir();
         let scratch = scratch.map_err(|error| DetectError::Other(error.to_string()))?;
-        // A failure is stored with the results, which must not differ by a folder's random name.
-        self.run(input, scratch.path()).map_err(|cause| {
-            DetectError::Other(cause.replace(&scratch.path().join("").display().to_string(), ""))
-        })
+        self.run(input, scratch.path())
+            .map_err(|cause| DetectError::Other(without_folder(&cause, scratch.path())))
     }
 
     fn detect_with_rates(

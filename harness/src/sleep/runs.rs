@@ -10,6 +10,7 @@ use stillbeat_sleep_study::{Folds, Outcome, Run, ScoredNight, Scores};
 
 use super::file::{Method, Plan};
 use crate::HarnessError;
+use crate::results::without_folder;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Part {
@@ -88,10 +89,7 @@ impl<'a> Runs<'a> {
         for (entry, case) in cohort.entries().iter().zip(cases) {
             let loaded =
                 case.map_err(|error| error.to_string()).and_then(|case| runs.add(entry, case));
-            // The folder is this machine's, and the results are not.
-            let loaded = loaded.map_err(|cause| {
-                cause.replace(&cohort.folder().join("").display().to_string(), "")
-            });
+            let loaded = loaded.map_err(|cause| without_folder(&cause, cohort.folder()));
             runs.problems.extend(
                 loaded.as_ref().err().map(|cause| format!("{} is left out: {cause}", entry.id)),
             );
