@@ -101,7 +101,8 @@ fn study_recordings_and_their_references_are_read() {
     }
     assert_eq!(read_beats(&data("somnowatch/somnowatch_rpeaks.txt")).unwrap().len(), 767);
     let nights = files("slpdb").filter(|file| file.extension().unwrap() == "ecg");
-    assert_eq!(nights.filter(|file| read_beats(file).unwrap().len() > 4000).count(), 12);
+    let beats: Vec<usize> = nights.map(|file| read_beats(&file).unwrap().len()).collect();
+    assert!(beats.len() >= 18 && beats.iter().all(|&count| count > 4000), "{beats:?}");
 }
 
 /// The first reader's values, with idle sleep left out where that is given too.
