@@ -24,8 +24,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "actilife" => ("file", signed(b"--- Data File Created By ActiGraph")),
         "e4" => ("ACC.csv", signed(b"156")),
         "zip" => ("file", signed(b"PK\x03\x04")),
+        "hedgehog" => ("file", signed(b"\x93NUMPY\x01\0")),
         "gt3x" => ("file", as_log(bytes)),
-        _ => panic!("set PARSER to text, edf, wfdb, annotations, cwa, geneactiv, actilife, e4, zip or gt3x"),
+        _ => panic!("set PARSER to text, edf, wfdb, annotations, cwa, geneactiv, actilife, e4, zip, hedgehog or gt3x"),
     };
     let put = |name: &str, bytes: &[u8]| std::fs::write(FOLDER.path().join(name), bytes).unwrap();
     match name {

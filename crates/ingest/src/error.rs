@@ -6,7 +6,7 @@ use stillbeat_core::{SelectError, SignalError};
 
 const RECORDINGS: &str = "the formats that are read are delimited text (CSV, TSV; plain or \
                           gzipped), EDF, EDF+, BDF, WFDB, Axivity .cwa, GENEActiv .bin and CSV, \
-                          ActiGraph .gt3x, ActiLife CSV and Empatica E4";
+                          ActiGraph .gt3x, ActiLife CSV, Empatica E4 and HedgeHog .npy";
 const BEAT_LISTS: &str = "beats are read from a text list of times in seconds, a table of \
                           time_s,interval_s,quality, or a WFDB annotation file such as 100.atr";
 const HYPNOGRAMS: &str = "stages are read from a text list with a row for each 30 s, from EDF+ \

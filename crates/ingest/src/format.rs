@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::device::{archive, axivity, empatica};
+use crate::device::{archive, axivity, empatica, hedgehog};
 use crate::source::{text_of, utf16, with_line_feeds};
-use crate::{edf, wfdb};
+use crate::{edf, numpy, wfdb};
 
 pub(crate) enum Format {
     Edf,
@@ -14,6 +14,7 @@ pub(crate) enum Format {
     GeneactivBin,
     GeneactivCsv,
     ActiLife,
+    HedgeHog,
     /// One file of an E4 export.
     Empatica,
     Zip,
@@ -31,7 +32,7 @@ const SIGNATURES: [(&[u8], &str); 15] = [
     (b"\xd0\xcf\x11\xe0", "an Excel or Word document, which must first be saved as CSV"),
     (b"MATLAB ", "a MATLAB file with no WFDB header beside it"),
     (b"\x89HDF", "an HDF5 file"),
-    (b"\x93NUMPY", "a NumPy array"),
+    (numpy::SIGNATURE, "a NumPy array that is no HedgeHog logger's"),
     (b"PAR1", "a Parquet table"),
     (b"Obj\x01", "an Avro file"),
     (b"RIFF", "a sound or video file"),
@@ -49,6 +50,9 @@ impl Format {
     pub(crate) fn of(path: &Path, head: &[u8]) -> Self {
         if edf::has_signature(head) {
             return Self::Edf;
+        }
+        if hedgehog::has_signature(head) {
+            return Self::HedgeHog;
         }
         if let Some((_, kind)) = SIGNATURES.iter().find(|(magic, _)| head.starts_with(magic)) {
             return Self::Other(kind);

@@ -23,6 +23,7 @@ mod draft;
 mod edf;
 mod error;
 mod format;
+mod numpy;
 mod sleep;
 mod source;
 mod stages;
@@ -40,7 +41,7 @@ pub use checksum::sha256;
 pub use csv::csv_text;
 use device::archive::Archive;
 use device::empatica::Export;
-use device::{actilife, axivity, empatica, geneactiv, gt3x};
+use device::{actilife, axivity, empatica, geneactiv, gt3x, hedgehog};
 use draft::Draft;
 pub use error::IngestError;
 use error::{Problem, Result};
@@ -83,6 +84,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording, IngestError
 /// the beats of a WFDB annotation file, or those of an Empatica E4 export.
 pub fn read_beats(path: &Path) -> Result<Beats, IngestError> {
     read_beat_list(path).map_err(|problem| problem.in_file(path))
+}
+
+/// Reads beats from a NumPy `.npz` file, given the names of two of its arrays: the beats' sample
+/// numbers, and the sampling rate.
+pub fn read_beat_samples(path: &Path, samples: &str, rate: &str) -> Result<Beats, IngestError> {
+    numpy::read_beats(path, samples, rate).map_err(|problem| problem.in_file(path))
 }
 
 /// Every file that [`read`] would open: `path` itself, or a WFDB record's header and signal files.
@@ -152,6 +159,7 @@ fn read_draft(path: &Path, options: &ReadOptions) -> Result<Draft> {
         Format::Axivity => axivity::read(source)?,
         Format::GeneactivBin => geneactiv::read_bin(source)?,
         Format::GeneactivCsv => geneactiv::read_csv(source, options)?,
+        Format::HedgeHog => hedgehog::read(source)?,
         Format::ActiLife => actilife::read(source, options)?,
         Format::Empatica => empatica::read_file(&path, source)?,
         Format::Zip => match Archive::open(&path, source)? {

@@ -5,19 +5,21 @@ use std::path::Path;
 use stillbeat_core::{Hypnogram, Recording, Series, Signal};
 use stillbeat_dsp::stats::{median, quantile};
 
-use crate::device::empatica;
+use crate::device::{empatica, hedgehog};
 use crate::error::{IngestError, Problem, Result, tidy};
 use crate::format::Format;
 use crate::stages::{self, StageCodes};
 use crate::{ReadOptions, edf, open, text, wfdb};
 
-/// Reads sleep stages: a text list, the annotations of an EDF+ file, or a WFDB annotation file.
+/// Reads sleep stages: a text list, the annotations of an EDF+ or HedgeHog file, or a WFDB
+/// annotation file.
 ///
 /// `codes` says what the numbers in a text list mean. It is needed only if none of them is 5.
 pub fn read_hypnogram(path: &Path, codes: Option<StageCodes>) -> Result<Hypnogram, IngestError> {
     let read = open(path).and_then(|(path, source, format)| match format {
         Format::Text => text::read_hypnogram(source, codes),
         Format::Edf => stages::of_annotations(&edf::read(source)?.recording.annotations),
+        Format::HedgeHog => stages::of_annotations(&hedgehog::read(source)?.recording.annotations),
         Format::Binary => stages::of_notes(&wfdb::read_notes(&path, source)?),
         Format::Other(kind) => Err(Problem::NotHypnogram(kind.into())),
         _ => Err(Problem::NotHypnogram("a recording, not its stages".into())),

@@ -5,15 +5,16 @@ use stillbeat_core::{Annotation, Hypnogram, Stage};
 use crate::draft::LONGEST_S;
 use crate::error::{Problem, Result, tidy};
 
-/// What the numbers of a hypnogram mean. In both, 0 is wake, 1 and 2 are light, 3 is deep, and
-/// -2, -1, 6, 7, 8 and 9 are unscored.
+/// What the numbers of a hypnogram mean. In all, 0 is wake, and -2, -1, 6, 7, 8 and 9 are unscored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StageCodes {
-    /// Rechtschaffen and Kales: 4 is deep too, and 5 is REM.
+    /// Rechtschaffen and Kales: 1 and 2 are light, 3 and 4 deep, and 5 is REM.
     Rk,
-    /// AASM: 4 is REM.
+    /// AASM: 1 and 2 are light, 3 is deep, and 4 is REM.
     Aasm,
+    /// 1 is REM, and 2 to 5 are stages 1 to 4 of Rechtschaffen and Kales.
+    RemFirst,
 }
 
 impl StageCodes {
@@ -21,6 +22,9 @@ impl StageCodes {
         Some(match (code as i32, self) {
             _ if code.fract() != 0.0 => return None,
             (0, _) => Stage::Wake,
+            (1, Self::RemFirst) => Stage::Rem,
+            (3, Self::RemFirst) => Stage::Light,
+            (4 | 5, Self::RemFirst) => Stage::Deep,
             (1 | 2, _) => Stage::Light,
             (3, _) | (4, Self::Rk) => Stage::Deep,
             (4, Self::Aasm) | (5, Self::Rk) => Stage::Rem,

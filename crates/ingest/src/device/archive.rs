@@ -61,7 +61,7 @@ impl Archive {
     }
 
     /// The content of a member. Only one may be read at a time.
-    pub(super) fn member(&self, name: &str) -> Result<Option<Source>> {
+    pub(crate) fn member(&self, name: &str) -> Result<Option<Source>> {
         let Some(member) = self.members.iter().find(|member| member.name == name) else {
             return Ok(None);
         };

@@ -7,6 +7,7 @@ mod blocks;
 pub(crate) mod empatica;
 pub(crate) mod geneactiv;
 pub(crate) mod gt3x;
+pub(crate) mod hedgehog;
 
 use jiff::tz::Offset;
 

@@ -120,11 +120,25 @@ proptest! {
     }
 
     #[test]
-fn device_files(bytes in select(devices::samples()).prop_flat_map(damaged)) {
-check(&Folder::new(), "logger", &bytes, 4 * bytes.len() + 20_000);
-}
+    fn device_files(bytes in select(devices::samples()).prop_flat_map(damaged)) {
+        check(&Folder::new(), "logger", &bytes, 4 * bytes.len() + 20_000);
+    }
 
-#[test]
+    #[test]
+    fn hedgehog_files(bytes in damaged(numpy::night())) {
+        check(&Folder::new(), "night.npy", &bytes, 60 * bytes.len());
+    }
+
+    #[test]
+    fn npz_files(bytes in damaged(numpy::npz(numpy::peaks([1, 200, 400])))) {
+        let read = stillbeat_ingest::read_beat_samples(&Folder::new().put("b.npz", bytes), "r", "fs");
+        match read {
+            Ok(beats) => prop_assert!(beats.times().is_sorted_by(|a, b| a < b)),
+            Err(error) => prop_assert!(error.to_string().contains("b.npz")),
+        }
+    }
+
+    #[test]
     fn wfdb_records(
         header in select(&["80", "16", "212"][..])
             .prop_flat_map(|format| damaged(wfdb::HEADER.replace("80", format).into())),

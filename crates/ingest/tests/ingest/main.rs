@@ -4,6 +4,7 @@ mod beats;
 mod damage;
 mod devices;
 mod edf;
+mod numpy;
 mod real;
 mod sleep;
 mod text;
