@@ -22,6 +22,8 @@ const BUNDLED: &[&str] = &[
     include_str!("../manifests/simulated-patch.toml"),
     include_str!("../manifests/sleep-accel.toml"),
     include_str!("../manifests/slpdb.toml"),
+    include_str!("../manifests/ucddb.toml"),
+    include_str!("../manifests/ichi14.toml"),
 ];
 
 /// A data set's origin, terms and layout.

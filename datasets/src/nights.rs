@@ -21,6 +21,8 @@ pub(crate) struct SleepFiles {
     stage_codes: Option<Codes>,
     heart_rate: Option<String>,
     beats: Option<String>,
+    /// Where `beats` is a `.npz` file: the arrays of sample numbers and of the sampling rate.
+    beat_arrays: Option<[String; 2]>,
     activity: Option<String>,
     /// Uneven acceleration, from which activity is counted. Where it is absent, `activity` serves.
     motion: Option<String>,
@@ -33,10 +35,11 @@ pub(crate) struct SleepFiles {
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 enum Codes {
     Rk,
     Aasm,
+    RemFirst,
 }
 
 impl SleepFiles {
@@ -185,6 +188,7 @@ impl Cohort {
         let codes = files.stage_codes.map(|codes| match codes {
             Codes::Rk => StageCodes::Rk,
             Codes::Aasm => StageCodes::Aasm,
+            Codes::RemFirst => StageCodes::RemFirst,
         });
         let mut case =
             SleepCase::of(stillbeat_ingest::read_hypnogram(&path_of(&files.hypnogram), codes)?);
@@ -197,7 +201,12 @@ impl Cohort {
         night.beats = files
             .beats
             .as_ref()
-            .map(|file| stillbeat_ingest::read_beats(&path_of(file)))
+            .map(|file| match &files.beat_arrays {
+                Some([samples, rate]) => {
+                    stillbeat_ingest::read_beat_samples(&path_of(file), samples, rate)
+                }
+                None => stillbeat_ingest::read_beats(&path_of(file)),
+            })
             .transpose()?;
         night.activity = match files.movement(self.folder(), &entry.id) {
             Some(file) if Some(file) == files.motion.as_ref() => {

@@ -1,6 +1,7 @@
 //! Nights with hypnograms, from a user's folder.
 
 use stillbeat_core::Modality::{Heart, Movement, Temperature};
+use stillbeat_core::Stage::{Deep, Light, Rem, Wake};
 use stillbeat_datasets::{Cohort, DatasetError, Manifest, SleepCase};
 use stillbeat_simulate::{Setup, Simulation};
 
@@ -65,4 +66,30 @@ fn one_edf_file_can_hold_the_stages_and_every_waveform() {
     ] {
         assert!(load(&folder, &sleep).unwrap_err().to_string().contains(words), "{words}");
     }
+}
+
+/// The minutes of wake, light, deep and REM sleep in a real set's first night, and that night.
+fn first_night(name: &str) -> ([usize; 4], SleepCase) {
+    let root = std::env::var_os("STILLBEAT_DATA").expect("STILLBEAT_DATA is set");
+    let folder = std::path::Path::new(&root).join(name);
+    let manifest = Manifest::bundled().into_iter().find(|set| set.name == name).unwrap();
+    assert_eq!(manifest.missing_files(&folder), [""; 0]);
+    let cohort = Cohort::open(manifest, &folder).unwrap();
+    let case = cohort.load_night(&cohort.entries()[0]).unwrap();
+    let minutes = |stage| case.hypnogram.stages.iter().filter(|&&own| own == stage).count() / 2;
+    ([Wake, Light, Deep, Rem].map(minutes), case)
+}
+
+#[test]
+#[ignore = "needs the ichi14 and ucddb nights"]
+fn real_nights_are_as_numpy_reads_them() {
+    let (minutes, case) = first_night("ichi14");
+    assert!(minutes.iter().zip([259, 116, 23, 38]).all(|(own, numpy)| own.abs_diff(numpy) <= 3));
+    let [x, ..] = case.night.acceleration.unwrap();
+    assert!((x.end_s() / 3600.0 - 9.16).abs() < 0.01 && x.gaps().is_empty());
+    assert_eq!(x.samples()[0], (140.0 - 128.0) / 32.0);
+
+    let (minutes, case) = first_night("ucddb");
+    assert_eq!(minutes, [60, 192, 43, 77]);
+    assert_eq!(case.night.beats.unwrap().len(), 23_018);
 }
