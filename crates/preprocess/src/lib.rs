@@ -45,3 +45,14 @@ pub fn true_runs(flags: impl IntoIterator<Item = bool>) -> Vec<std::ops::Range<u
     }
     runs
 }
+
+/// Joins ascending runs that are at most `gap` apart.
+///
+/// ```
+/// assert_eq!(stillbeat_preprocess::joined_runs(&[0..1, 3..4, 7..8], 2), [0..4, 7..8]);
+/// ```
+pub fn joined_runs(runs: &[std::ops::Range<usize>], gap: usize) -> Vec<std::ops::Range<usize>> {
+    runs.chunk_by(|a, b| b.start.saturating_sub(a.end) <= gap)
+        .map(|chain| chain[0].start..chain[chain.len() - 1].end)
+        .collect()
+}
