@@ -12,12 +12,16 @@
 //! assert_eq!((hrv.mean_rate_bpm, hrv.rmssd_ms), (Some(80.0), Some(0.0)));
 //! ```
 
+mod classify;
 mod frequency;
 mod time;
+mod window;
 
+pub use classify::Classified;
 pub use frequency::{BandPowers, episode_spectra};
 use stillbeat_core::Interval;
 pub use time::TimeDomain;
+pub use window::{NightHrv, Rhythm, Window, Withheld};
 
 /// Splits the intervals wherever one does not begin at the end of the one before.
 pub fn unbroken_runs(intervals: &[Interval]) -> impl Iterator<Item = &[Interval]> {
