@@ -7,7 +7,7 @@
 
 use std::sync::LazyLock;
 
-use stillbeat_ingest::{ReadOptions, read, read_beats, read_heart_rate, read_hypnogram};
+use stillbeat_ingest::{ReadOptions, read, read_beats, read_diary, read_heart_rate, read_hypnogram};
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").unwrap_or_default());
@@ -41,7 +41,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(recording) = read(&path, &options) {
         assert!(recording.duration_s().is_finite());
     }
-    let _ = (read_beats(&path), read_hypnogram(&path, None), read_heart_rate(&path));
+    let _ = (read_beats(&path), read_hypnogram(&path, None), read_heart_rate(&path), read_diary(&path));
 });
 
 fn with_sector_checksums(mut file: Vec<u8>) -> Vec<u8> {

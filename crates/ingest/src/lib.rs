@@ -23,6 +23,7 @@ mod draft;
 mod edf;
 mod error;
 mod format;
+mod join;
 mod numpy;
 mod sleep;
 mod source;
@@ -46,9 +47,13 @@ use draft::Draft;
 pub use error::IngestError;
 use error::{Problem, Result};
 use format::Format;
-pub use sleep::{annotated_stages, read_activity, read_heart_rate, read_hypnogram, read_z_axis};
+pub use join::join;
+pub use sleep::{
+    annotated_stages, read_activity, read_diary, read_heart_rate, read_hypnogram, read_z_axis,
+};
 use source::Source;
 pub use stages::StageCodes;
+pub use text::Diary;
 
 /// What the user knows and a file may not say.
 #[derive(Debug, Clone, Default)]

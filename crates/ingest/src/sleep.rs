@@ -1,4 +1,4 @@
-//! Hypnograms, and the series from which sleep is staged.
+//! Hypnograms, diaries, and the series from which sleep is staged.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use crate::device::{empatica, hedgehog};
 use crate::error::{IngestError, Problem, Result, tidy};
 use crate::format::Format;
 use crate::stages::{self, StageCodes};
-use crate::{ReadOptions, edf, open, text, wfdb};
+use crate::{Diary, ReadOptions, edf, open, text, wfdb};
 
 /// Reads sleep stages: a text list, the annotations of an EDF+ or HedgeHog file, or a WFDB
 /// annotation file.
@@ -23,6 +23,16 @@ pub fn read_hypnogram(path: &Path, codes: Option<StageCodes>) -> Result<Hypnogra
         Format::Binary => stages::of_notes(&wfdb::read_notes(&path, source)?),
         Format::Other(kind) => Err(Problem::NotHypnogram(kind.into())),
         _ => Err(Problem::NotHypnogram("a recording, not its stages".into())),
+    });
+    read.map_err(|problem| problem.in_file(path))
+}
+
+/// Reads a sleep diary in GGIR's basic layout: a header, then a row a person with an id and, for
+/// each night, the times of going to bed and getting up.
+pub fn read_diary(path: &Path) -> Result<Diary, IngestError> {
+    let read = open(path).and_then(|(_, source, format)| match format {
+        Format::Other(kind) => Err(Problem::Invalid(format!("this is {kind}, not a sleep diary"))),
+        _ => text::read_diary(source),
     });
     read.map_err(|problem| problem.in_file(path))
 }

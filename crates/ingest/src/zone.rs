@@ -59,3 +59,20 @@ pub(crate) fn remove_steps(stamps: &mut [f64], epoch_s: f64, zone: &TimeZone) {
         }
     }
 }
+
+/// A warning if `stamps`, which are seconds after a midnight, step by an hour on the hour.
+pub(crate) fn suspect_step(stamps: &[f64]) -> Option<String> {
+    const HOUR_S: f64 = 3600.0;
+    /// Rows may be a minute apart.
+    const SLACK_S: f64 = 60.0;
+    let known = || stamps.iter().filter(|stamp| stamp.is_finite());
+    let (before, after) = known().zip(known().skip(1)).find(|&(before, after)| {
+        ((after - before).abs() - HOUR_S).abs() <= SLACK_S && after.rem_euclid(HOUR_S) < SLACK_S
+    })?;
+    Some(format!(
+        "the clock goes {} by an hour to {:02}:00, as for daylight saving; if that is the cause, \
+         give --timezone",
+        if after > before { "forward" } else { "back" },
+        (after / HOUR_S).rem_euclid(24.0) as u8
+    ))
+}

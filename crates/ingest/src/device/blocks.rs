@@ -286,7 +286,7 @@ fn resampled_len(knots: &[(f64, f64)], rate_hz: f64) -> usize {
 
 /// Appends `x` at even times, by cubic interpolation: a linear one would dull the pulse's 10 Hz by
 /// up to 5%, and by more or less as the two grids slide past each other.
-fn resample(x: &[f32], knots: &[(f64, f64)], rate_hz: f64, even: &mut Vec<f32>) {
+pub(crate) fn resample(x: &[f32], knots: &[(f64, f64)], rate_hz: f64, even: &mut Vec<f32>) {
     let mut next = 0;
     for (index, pair) in knots.windows(2).enumerate() {
         let ((from, from_s), (to, to_s)) = (pair[0], pair[1]);

@@ -3,7 +3,7 @@
 pub(crate) mod actilife;
 pub(crate) mod archive;
 pub(crate) mod axivity;
-mod blocks;
+pub(crate) mod blocks;
 pub(crate) mod empatica;
 pub(crate) mod geneactiv;
 pub(crate) mod gt3x;

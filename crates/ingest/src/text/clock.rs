@@ -92,10 +92,12 @@ impl Clock {
                 .first_offset_s
                 .and_then(|seconds| Offset::from_seconds(seconds as i32).ok());
             recording.time_zone = offset.map(Offset::to_time_zone);
-            if let (None, Some(zone), Some(midnight_s)) =
-                (offset, zone, calendar.first_midnight_s())
-            {
-                crate::zone::remove_steps(&mut stamps, midnight_s, zone);
+            match (offset, zone, calendar.first_midnight_s()) {
+                (None, Some(zone), Some(midnight_s)) => {
+                    crate::zone::remove_steps(&mut stamps, midnight_s, zone);
+                }
+                (None, None, _) => recording.warnings.extend(crate::zone::suspect_step(&stamps)),
+                _ => {}
             }
             (1.0, calendar.first_midnight_s().map_or(Epoch::Unknown, Epoch::Calendar))
         } else {

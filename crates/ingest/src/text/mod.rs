@@ -6,6 +6,7 @@ mod clock;
 mod columns;
 mod dates;
 mod dialect;
+mod diary;
 mod heading;
 mod hypnogram;
 mod layout;
@@ -16,6 +17,8 @@ mod table;
 
 pub(crate) use beats::read_beats;
 pub(crate) use dates::{after_epoch, since_epoch};
+pub use diary::Diary;
+pub(crate) use diary::read_diary;
 pub(crate) use hypnogram::read_hypnogram;
 pub(crate) use lines::Lines;
 pub(crate) use recording::read;

@@ -130,6 +130,13 @@ proptest! {
     }
 
     #[test]
+    fn diaries(bytes in damaged(parts::DIARY.into())) {
+        if let Err(error) = stillbeat_ingest::read_diary(&Folder::new().put("log.csv", bytes)) {
+            prop_assert!(error.to_string().contains("log.csv"));
+        }
+    }
+
+    #[test]
     fn npz_files(bytes in damaged(numpy::npz(numpy::peaks([1, 200, 400])))) {
         let read = stillbeat_ingest::read_beat_samples(&Folder::new().put("b.npz", bytes), "r", "fs");
         match read {

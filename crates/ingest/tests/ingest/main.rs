@@ -5,6 +5,7 @@ mod damage;
 mod devices;
 mod edf;
 mod numpy;
+mod parts;
 mod real;
 mod sleep;
 mod text;

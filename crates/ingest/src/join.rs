@@ -1,0 +1,143 @@
+//! Several files as the parts of one recording.
+
+use std::path::{Path, PathBuf};
+
+use stillbeat_core::{Recording, Run, Signal};
+
+use crate::device::blocks::resample;
+use crate::draft::{Channel, LONGEST_S};
+use crate::error::{IngestError, Problem, Result, tidy};
+
+/// Two files of one logger differ by less than this in their measured rates.
+const RATE_SLACK: f64 = 0.05;
+
+/// Joins recordings in the order of their start times. Each comes with its path, for messages.
+///
+/// Time between two parts is a gap, and where they overlap the earlier is kept. Channels are
+/// matched by name, and take the rate that they first have.
+pub fn join(mut parts: Vec<(PathBuf, Recording)>) -> Result<Recording, IngestError> {
+    if parts.len() <= 1 {
+        return Ok(parts.pop().map_or(Recording::new("", Vec::new()), |only| only.1));
+    }
+    let mut placed = Vec::new();
+    for (path, part) in &parts {
+        let cause = "it does not say when it starts, so it cannot be joined to other files";
+        let offset_s = start_after(part, &parts[0].1);
+        placed.push(offset_s.ok_or_else(|| Problem::Invalid(cause.into()).in_file(path))?);
+    }
+    let mut parts: Vec<_> = placed.into_iter().zip(parts).collect();
+    parts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let zero_s = parts[0].0;
+    let (mut whole, mut channels) = (None::<Recording>, Vec::new());
+    let last = parts[parts.len() - 1].1.0.clone();
+    for (start_s, (path, mut part)) in parts {
+        let (signals, mut warnings) =
+            (std::mem::take(&mut part.signals), std::mem::take(&mut part.warnings));
+        let mut annotations = std::mem::take(&mut part.annotations);
+        let offset_s = start_s - zero_s;
+        warnings.extend(
+            append(&mut channels, &signals, offset_s).map_err(|cause| cause.in_file(&path))?,
+        );
+        annotations.iter_mut().for_each(|annotation| annotation.onset_s += offset_s);
+        let whole = whole.get_or_insert(part);
+        whole.annotations.extend(annotations);
+        whole.warnings.extend(warnings.iter().map(|warning| format!("{}: {warning}", name(&path))));
+    }
+    let mut whole = whole.unwrap_or(Recording::new("", Vec::new()));
+    for Channel { name, unit, rate_hz, samples, pieces } in channels {
+        let signal = Signal::from_pieces(&name, &unit, rate_hz, samples, &pieces);
+        whole.signals.push(signal.map_err(|cause| Problem::from(cause).in_file(&last))?);
+    }
+    Ok(whole)
+}
+
+fn name(path: &Path) -> impl std::fmt::Display {
+    path.file_name().unwrap_or_default().display()
+}
+
+/// Seconds from the start of `first` to that of `part`, by UTC where both know it.
+fn start_after(part: &Recording, first: &Recording) -> Option<f64> {
+    let ((own, own_offset), (other, other_offset)) =
+        (part.clock_time(0.0)?, first.clock_time(0.0)?);
+    let shift_s = own_offset.zip(other_offset).map_or(0, |(a, b)| a.seconds() - b.seconds());
+    Some(own.duration_since(other).as_secs_f64() - f64::from(shift_s))
+}
+
+/// Adds one part's signals, and gives the warnings about how it fits.
+fn append(channels: &mut Vec<Channel>, signals: &[Signal], offset_s: f64) -> Result<Vec<String>> {
+    let refuse =
+        |fault: String| Err(Problem::Invalid(format!("it cannot be joined, since {fault}")));
+    if offset_s > LONGEST_S {
+        return refuse("it starts over a year after the first part".into());
+    }
+    let (known, mut warnings) = (channels.len(), Vec::new());
+    let lead_s = channels.iter().map(end_s).reduce(f64::max).map_or(0.0, |end_s| offset_s - end_s);
+    let mut matched = 0;
+    for (index, signal) in signals.iter().enumerate() {
+        let (name, unit, rate_hz) = (signal.name(), signal.unit(), signal.rate_hz());
+        let namesakes = signals[..index].iter().filter(|other| other.name() == name).count();
+        let found = (0..known).filter(|&at| channels[at].name == name).nth(namesakes);
+        matched += usize::from(found.is_some());
+        let at = found.unwrap_or_else(|| {
+            channels.push(Channel {
+                pieces: Vec::new(),
+                ..Channel::new(name, unit, rate_hz, Vec::new())
+            });
+            channels.len() - 1
+        });
+        let channel = &mut channels[at];
+        if channel.unit != unit || (rate_hz / channel.rate_hz - 1.0).abs() > RATE_SLACK {
+            return refuse(format!(
+                "its '{name}' is in '{unit}' at {} Hz, and the earlier parts' in '{}' at {} Hz",
+                tidy(rate_hz),
+                channel.unit,
+                tidy(channel.rate_hz)
+            ));
+        }
+        signal.runs().for_each(|run| extend(channel, &run, offset_s));
+    }
+    if known > 0 && matched == 0 {
+        return refuse("it shares no channel with the earlier parts".into());
+    }
+    if known > 0 && (matched < known || matched < signals.len()) {
+        warnings.push(
+            "its channels are not those of the other parts; what a part lacks is a gap".into(),
+        );
+    }
+    if lead_s >= 1.0 {
+        warnings.push(format!("it starts {lead_s:.0} s after the part before it ends"));
+    } else if lead_s <= -1.0 {
+        warnings.push(format!(
+            "it starts {:.0} s before the part before it ends, and what overlaps is left out",
+            -lead_s
+        ));
+    }
+    Ok(warnings)
+}
+
+fn end_s(channel: &Channel) -> f64 {
+    let end_s = |&(first, start_s): &(usize, f64)| {
+        start_s + (channel.samples.len() - first) as f64 / channel.rate_hz
+    };
+    channel.pieces.last().map_or(0.0, end_s)
+}
+
+fn extend(channel: &mut Channel, run: &Run<'_>, offset_s: f64) {
+    let (last, mut resampled) = ((run.samples.len() - 1) as f64, Vec::new());
+    let mut samples = run.samples;
+    if (last * (channel.rate_hz / run.rate_hz - 1.0)).abs() > 0.5 {
+        resample(
+            samples,
+            &[(0.0, 0.0), (last, last / run.rate_hz)],
+            channel.rate_hz,
+            &mut resampled,
+        );
+        samples = &resampled;
+    }
+    let start_s = offset_s + run.start_s;
+    let lead = ((start_s - end_s(channel)) * channel.rate_hz).round();
+    if lead > 0.0 || channel.pieces.is_empty() {
+        channel.pieces.push((channel.samples.len(), start_s));
+    }
+    channel.samples.extend(samples.iter().skip(-lead as usize));
+}
