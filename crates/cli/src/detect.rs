@@ -80,11 +80,10 @@ fn build(entry: &DetectorEntry, overrides: &Parameters) -> Result<Box<dyn BeatDe
 
 /// The first detector for the sensor that the channels are from.
 fn default_method(recording: &Recording, source: &Source) -> anyhow::Result<DetectorEntry> {
-    let (input, guess) = source.any_sensor(recording)?;
-    guess.iter().for_each(|guess| source.warn(guess));
-    let suits = |entry: &DetectorEntry| entry.info().sensors.contains(&input.sensor());
+    let sensor = source.sensor(recording)?;
+    let suits = |entry: &DetectorEntry| entry.info().sensors.contains(&sensor);
     stillbeat_detectors::all()
         .into_iter()
         .find(suits)
-        .ok_or_else(|| source.blame(format!("no method works on {} signals", input.sensor())))
+        .ok_or_else(|| source.blame(format!("no method works on {sensor} signals")))
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use stillbeat_ingest::{write_atomically, write_edf};
+use stillbeat_night::SIMULATED_MARK;
 use stillbeat_simulate::{Setup, Simulation};
 
 use crate::Usage;
@@ -49,7 +50,8 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let mut simulation = Simulation::new(arguments.setup, arguments.hours, arguments.seed);
     simulation.noisy_sensor = arguments.noisy_sensor;
     let mut night = simulation.run().map_err(Usage::of)?;
-    let mark = stillbeat_core::Annotation::new(0.0, None, &format!("{MARK}{}", arguments.seed));
+    let mark =
+        stillbeat_core::Annotation::new(0.0, None, &format!("{SIMULATED_MARK}{}", arguments.seed));
     night.recording.annotations.insert(0, mark);
     write_edf(out, &night.recording)?;
     for (path, times) in truths.iter().zip([night.beats.times(), night.breaths_s]) {
@@ -65,12 +67,9 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// Begins the annotation by which a simulated file can always be told from a real one.
-pub(crate) const MARK: &str = "Simulated by Stillbeat, seed ";
-
 fn was_simulated(path: &std::path::Path) -> bool {
     let marked = |recording: stillbeat_core::Recording| {
-        recording.annotations.iter().any(|note| note.text.starts_with(MARK))
+        recording.annotations.iter().any(|note| note.text.starts_with(SIMULATED_MARK))
     };
     stillbeat_ingest::read(path, &Default::default()).is_ok_and(marked)
 }

@@ -1,16 +1,18 @@
 //! The arguments of every command that reads a recording.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use stillbeat_core::{Documented, Input, Parameters, Recording, SelectError, Sensor};
+use stillbeat_core::{Documented, Input, Parameters, Recording, Sensor};
 use stillbeat_ingest::ReadOptions;
+use stillbeat_night::{ChannelError, Channels};
 
 use crate::Usage;
 use crate::output::tell;
 
 #[derive(clap::Args)]
 pub(crate) struct Source {
-    /// The recording: text, EDF, BDF, WFDB, .cwa, GENEActiv, .gt3x, ActiLife CSV or Empatica E4
+    /// The recording: text, EDF, BDF, WFDB, .cwa, GENEActiv, .gt3x, ActiLife CSV, Empatica E4 or HedgeHog
     pub(crate) file: PathBuf,
     #[command(flatten)]
     pub(crate) hints: Hints,
@@ -78,50 +80,37 @@ impl Source {
         Input::select(recording, sensors, &self.hints.channels).map_err(|error| self.blame(error))
     }
 
-    /// The wrist's, else the bed's, else the ECG's channels, with a warning if the sensor is a guess.
-    pub(crate) fn any_sensor<'a>(
-        &self,
-        recording: &'a Recording,
-    ) -> anyhow::Result<(Input<'a>, Option<String>)> {
-        let (mut refusal, mut unlabelled) = (None, Vec::new());
-        for sensor in [Sensor::Wrist, Sensor::Bed, Sensor::Ecg] {
-            match Input::select(recording, &[sensor], &self.hints.channels) {
-                Ok(input)
-                    if sensor == Sensor::Wrist || !sensor.recognise(input.signals()).is_empty() =>
-                {
-                    return Ok((input, None));
-                }
-                Ok(input) => unlabelled.extend(
-                    (input.signals().len() == 1 || !self.hints.channels.is_empty())
-                        .then_some(input),
-                ),
-                Err(SelectError::NotFound { .. } | SelectError::Count { .. }) => {}
-                Err(SelectError::MixedRates { .. })
-                    if sensor == Sensor::Bed && self.hints.channels.is_empty() => {}
-                Err(other) => refusal = refusal.or(Some(other)),
-            }
+    /// The one sensor that a method is chosen for. Prints a warning if it is a guess.
+    pub(crate) fn sensor(&self, recording: &Recording) -> anyhow::Result<Sensor> {
+        let channels = Channels::one_sensor(recording, &self.hints.channels, &self.name());
+        let channels = channels.map_err(|error| self.advise(error))?;
+        channels.warnings().iter().for_each(|guess| self.warn(guess));
+        Ok(channels.sensor())
+    }
+
+    /// Every sensor that an analysis can use.
+    pub(crate) fn channels<'a>(&self, recording: &'a Recording) -> anyhow::Result<Channels<'a>> {
+        Channels::choose(recording, &self.hints.channels, &self.name())
+            .map_err(|error| self.advise(error))
+    }
+
+    fn name(&self) -> Cow<'_, str> {
+        self.file.file_name().unwrap_or_default().to_string_lossy()
+    }
+
+    fn advise(&self, cause: ChannelError) -> anyhow::Error {
+        match cause {
+            ChannelError::Unrecognised(_) => self.blame(format!("{cause}; choose with --channel")),
+            _ => self.blame(cause),
         }
-        // One column of numbers could be either, and the file's name is the only other hint.
-        let name = self.file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let guess =
-            if name.contains("ecg") || name.contains("ekg") { Sensor::Ecg } else { Sensor::Bed };
-        match (refusal, unlabelled.into_iter().find(|input| input.sensor() == guess)) {
-            (Some(refusal), _) => Err(self.blame(refusal)),
-            (None, Some(input)) => Ok((
-                input,
-                Some(format!(
-                    "the labels do not show the sensor, so it is taken as {guess}; a file with ecg in its name is taken as an ECG, and any other as a bed's"
-                )),
-            )),
-            (None, None) if recording.signals.is_empty() => {
-                Err(self.blame("it holds annotations and no signal"))
-            }
-            (None, None) => {
-                let names: Vec<&str> =
-                    recording.signals.iter().map(|signal| signal.name()).collect();
-                Err(self.blame(format!("no channel is recognised as a wrist's axes, a bed sensor or an ECG; choose with --channel among: {}", names.join(", "))))
-            }
-        }
+    }
+
+    /// A warning if the clock is UTC only for want of a zone, as it is with Unix times.
+    pub(crate) fn zone_warning(&self, recording: &Recording) -> Option<String> {
+        let is_utc = recording.time_zone == Some(jiff::tz::TimeZone::UTC);
+        (is_utc && self.hints.timezone.is_none()).then(|| {
+            "its clock is UTC, so times of day are given and read as UTC; for local time, give --timezone".into()
+        })
     }
 
     /// The positions of the channels that `--channel` names, or of all.

@@ -2,15 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use stillbeat_core::{Hypnogram, Night, Resolution, Stage};
-use stillbeat_night::{BUILT_IN_MODEL, Model};
+use stillbeat_core::{Night, Recording, Resolution, Stage};
+use stillbeat_night::{BUILT_IN_MODEL, Epoch, ListError, Model, Staged, Summary};
 
-use crate::bounds::Bounds;
+use crate::bounds::{Bounds, NO_NIGHT};
 use crate::output::{Cell, print, tell};
 use crate::source::{Hints, Source};
-
-/// The model has seen single nights only.
-const LONGEST_H: f64 = 24.0;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("input").required(true).multiple(true).args(["file", "beats", "heart_rate", "activity"]))]
@@ -52,109 +49,82 @@ pub(crate) fn load_model(path: Option<&Path>) -> anyhow::Result<(Model, Vec<u8>)
     Ok((Model::from_bytes(&bytes).map_err(|error| anyhow::anyhow!("{name}: {error}"))?, bytes))
 }
 
+/// The start of each epoch, with its stage and the probabilities of those that its night tells apart.
+type Rows = Vec<(f64, Stage, Vec<(Stage, f32)>)>;
+
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let (model, _) = load_model(arguments.model.as_deref())?;
-    let nights = match &arguments.file {
-        Some(file) => {
-            let source = Source { file: file.clone(), hints: arguments.hints.clone() };
-            let recording = source.read()?;
-            let (input, guess) = source.any_sensor(&recording)?;
-            guess.iter().for_each(|guess| source.warn(guess));
-            let spans = arguments.bounds.spans(&recording).map_err(|error| source.blame(error))?;
-            let analysis = stillbeat_night::analyse(&input, spans.as_deref(), &model)
-                .map_err(|error| source.blame(error))?;
-            if analysis.nights.is_empty() {
-                return Err(
-                    source.blame("no time in bed was found; if there is one, give --from and --to")
-                );
-            }
-            analysis.nights.iter().map(|night| analysis.signals_of(night, &input)).collect()
-        }
-        None => vec![night_of_lists(arguments)?],
+    let Some(file) = &arguments.file else {
+        let (rows, resolution) = stage_lists(arguments, &model)?;
+        return print_rows(&rows, resolution, None);
     };
-    let staged = nights
-        .iter()
-        .map(|night| stillbeat_night::stage(&model, night, arguments.stages))
-        .collect::<Result<Vec<_>, _>>()?;
-    for (night, staged) in nights.iter().zip(&staged) {
-        staged.reason.iter().for_each(|reason| {
-            tell(
-                "warning",
-                &format!(
-                    "the night from {} s has only {} stages: {reason}",
-                    night.start_s,
-                    staged.resolution.count()
-                ),
-            )
-        });
-    }
-
-    let columns =
-        staged.iter().map(|staged| staged.resolution).max().unwrap_or(arguments.stages).stages();
-    print(|out| {
-        writeln!(
-            out,
-            "start_s,stage{}",
-            columns.iter().map(|stage| format!(",p_{stage}")).collect::<String>()
-        )?;
-        for (night, staged) in nights.iter().zip(&staged) {
-            for ((span, stage), chances) in
-                night.spans_s().zip(&staged.staging.stages).zip(&staged.staging.probabilities)
-            {
-                let chance = |stage: &Stage| {
-                    Some(f64::from(
-                        chances.as_ref()?
-                            [staged.resolution.stages().iter().position(|own| own == stage)?],
-                    ))
-                };
-                writeln!(
-                    out,
-                    "{},{stage}{}",
-                    span.start,
-                    columns
-                        .iter()
-                        .map(|stage| format!(",{}", Cell(chance(stage))))
-                        .collect::<String>()
-                )?;
-            }
-        }
-        Ok(())
-    })
+    let source = Source { file: file.clone(), hints: arguments.hints.clone() };
+    let recording = stillbeat_ingest::read(file, &source.hints.options())?;
+    let channels = source.channels(&recording)?;
+    let mut options = arguments.bounds.options(&recording).map_err(|error| source.blame(error))?;
+    options.resolution = arguments.stages;
+    let analysis = stillbeat_night::analyse_channels(&channels, &options, &model)
+        .map_err(|error| source.blame(error))?;
+    let remarks = Summary::of(&analysis, &recording, &channels).remarks();
+    remarks.iter().chain(&source.zone_warning(&recording)).for_each(|remark| source.warn(remark));
+    let finest = analysis.nights.iter().filter_map(|night| night.stages.try_into().ok()).max();
+    let in_bed = analysis.epochs.into_iter().filter(|epoch| epoch.night.is_some());
+    let row = |own: Epoch| (own.start_s, own.stage.unwrap_or(Stage::Unscored), own.probabilities);
+    let resolution = finest.ok_or_else(|| source.blame(NO_NIGHT))?;
+    print_rows(&in_bed.map(row).collect(), resolution, source.clock(&recording))
 }
 
-/// The night covers the activity, or else the heart's list, from time zero on. A watch's heart
-/// rates often begin days before the night that its counts are for.
-fn night_of_lists(arguments: &Arguments) -> anyhow::Result<Night> {
+fn stage_lists(arguments: &Arguments, model: &Model) -> anyhow::Result<(Rows, Resolution)> {
     let mut night = Night::new(0.0, 0);
     night.beats = arguments.beats.as_deref().map(stillbeat_ingest::read_beats).transpose()?;
     night.heart_rate =
         arguments.heart_rate.as_deref().map(stillbeat_ingest::read_heart_rate).transpose()?;
     night.activity =
         arguments.activity.as_deref().map(stillbeat_ingest::read_activity).transpose()?;
-    let of_series = [&night.activity, &night.heart_rate]
-        .into_iter()
-        .flatten()
-        .next()
-        .map(|series| series.times_s().to_vec());
-    let times_s =
-        of_series.or_else(|| night.beats.as_ref().map(|beats| beats.times())).unwrap_or_default();
-    let (first_s, last_s) =
-        times_s.first().zip(times_s.last()).ok_or_else(|| anyhow::anyhow!("the list is empty"))?;
-
     let (from_s, to_s) = arguments.bounds.seconds()?;
-    if from_s.is_none() && *first_s < -Hypnogram::EPOCH_S {
-        tell("warning", "times before zero are left out; give --from to include them");
+    match stillbeat_night::span_lists(&mut night, from_s, to_s) {
+        Ok(true) => tell("warning", "times before zero are left out; give --from to include them"),
+        Ok(false) => {}
+        Err(cause @ ListError::Length(_)) => {
+            anyhow::bail!("{cause}; choose one with --from and --to")
+        }
+        Err(cause) => return Err(cause.into()),
     }
-    night.start_s = from_s
-        .unwrap_or((first_s.max(0.0) / Hypnogram::EPOCH_S).floor() * Hypnogram::EPOCH_S)
-        + 0.0;
-    let length_s = to_s.unwrap_or(last_s + 1e-6) - night.start_s;
-    if !(length_s > 0.0 && length_s <= 3600.0 * LONGEST_H) {
-        anyhow::bail!(
-            "the night would last {:.1} h, and must last between 0 and {LONGEST_H}; choose one with --from and --to",
-            length_s / 3600.0
-        );
+    let Staged { staging, resolution, reason, .. } =
+        stillbeat_night::stage(model, &night, arguments.stages)?;
+    if let Some(reason) = reason {
+        let (start_s, count) = (night.start_s, resolution.count());
+        tell("warning", &format!("the night from {start_s} s has only {count} stages: {reason}"));
     }
-    night.epochs = (length_s / Hypnogram::EPOCH_S).ceil() as usize;
-    Ok(night)
+    let epochs = night.spans_s().zip(staging.stages).zip(staging.probabilities);
+    let rows = epochs.map(|((span_s, stage), chances)| {
+        let named = resolution.stages().iter().copied().zip(chances.into_iter().flatten());
+        (span_s.start, stage, named.collect())
+    });
+    Ok((rows.collect(), resolution))
+}
+
+/// With a `clock`, each row ends with its clock time.
+fn print_rows(
+    rows: &Rows,
+    resolution: Resolution,
+    clock: Option<&Recording>,
+) -> anyhow::Result<()> {
+    let columns = resolution.stages();
+    print(|out| {
+        let names: String = columns.iter().map(|stage| format!(",p_{stage}")).collect();
+        writeln!(out, "start_s,stage{names}{}", if clock.is_some() { ",clock_time" } else { "" })?;
+        for (start_s, stage, chances) in rows {
+            write!(out, "{start_s},{stage}")?;
+            for column in columns {
+                let chance = chances.iter().find(|own| own.0 == *column);
+                write!(out, ",{}", Cell(chance.map(|own| own.1.into())))?;
+            }
+            if let Some(clock) = clock {
+                write!(out, ",{}", clock.clock_text(*start_s).unwrap_or_default())?;
+            }
+            writeln!(out)?;
+        }
+        Ok(())
+    })
 }

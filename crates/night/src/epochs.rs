@@ -7,6 +7,11 @@ use stillbeat_dsp::stats::{mean, median, sum_by};
 use stillbeat_hrv::TimeDomain;
 use stillbeat_sleep_features::normal_intervals;
 
+use crate::movement::parts;
+
+/// In epochs.
+pub(crate) const MINUTE: usize = 2;
+pub(crate) const HOUR: usize = 60 * MINUTE;
 const EPOCH_S: f64 = Hypnogram::EPOCH_S;
 /// The share of an epoch that intervals must fill for a rate, and for variability.
 const FOR_RATE: f64 = 1.0 / 3.0;
@@ -19,7 +24,7 @@ const MIN_BREATHS: usize = 3;
 pub struct Epoch {
     /// When it begins.
     pub start_s: f64,
-    /// Whether the sensor was worn, or the bed occupied; `None` if most of it was not recorded.
+    /// Whether the sensor was worn, or the bed occupied; `None` if most of it was lost.
     pub wear: Option<bool>,
     /// The share of its seconds with movement.
     pub moving: Option<f64>,
@@ -41,10 +46,14 @@ pub struct Epoch {
     pub stage: Option<Stage>,
     /// The chance of each stage that its night tells apart.
     pub probabilities: Vec<(Stage, f32)>,
-    /// The median turn of a wrist from one 5 s to the next, in degrees.
-    pub(crate) turning: Option<f64>,
-    /// Whether the sensor lay as still as on a table.
-    pub(crate) is_inert: bool,
+    /// The number of its rest, from 1, if it lies in one that is no night.
+    pub rest: Option<usize>,
+    /// The share of it in which the body clearly moves: of an accelerometer's blocks of 5 s.
+    pub(crate) activity: Option<f64>,
+    /// The mean of each axis, in g.
+    pub(crate) pose: Option<[f64; 3]>,
+    /// Whether the logger slept through it, lying still.
+    pub(crate) is_idle: bool,
 }
 
 impl Epoch {
@@ -53,27 +62,72 @@ impl Epoch {
     }
 }
 
-/// Epochs that know only whether they were recorded, which counts as worn for now.
-pub(crate) fn blank(input: &Input<'_>, end_s: f64) -> Vec<Epoch> {
-    let mut recorded_s = vec![0.0; ((end_s / EPOCH_S).round() as usize).max(1)];
-    for stretch in input.stretches() {
-        let (from_s, to_s) = (stretch.start_s, stretch.start_s + stretch.duration_s());
-        let touched = recorded_s
-            .iter_mut()
-            .enumerate()
-            .take((to_s / EPOCH_S) as usize + 1)
-            .skip((from_s / EPOCH_S) as usize);
-        touched.for_each(|(index, sum)| {
-            *sum += (to_s.min((index + 1) as f64 * EPOCH_S) - from_s.max(index as f64 * EPOCH_S))
-                .max(0.0)
-        });
-    }
-    let epoch = |(index, recorded_s): (usize, f64)| Epoch {
-        start_s: index as f64 * EPOCH_S,
-        wear: (recorded_s >= EPOCH_S / 2.0).then_some(true),
-        ..Epoch::default()
+/// Epochs that know only whether they were recorded, which counts as worn for now, and those of
+/// each time in bed. The epochs start anew with each, so under 30 s before one may lie in none.
+pub(crate) fn blank(
+    inputs: &[&Input<'_>],
+    end_s: f64,
+    in_bed_s: &[Range<f64>],
+) -> (Vec<Epoch>, Vec<Range<usize>>) {
+    let mut spans: Vec<Range<f64>> =
+        in_bed_s.iter().map(|span| span.start.max(0.0)..span.end.min(end_s)).collect();
+    spans.retain(|span| span.end - span.start >= EPOCH_S / 2.0);
+    spans.sort_by(|a, b| a.start.total_cmp(&b.start));
+    let (mut epochs, mut nights) = (Vec::<Epoch>::new(), Vec::new());
+    let mut lay =
+        |from_s: f64, count: f64| {
+            let first = epochs.len();
+            epochs.extend((0..count as usize).map(|index| Epoch {
+                start_s: from_s + index as f64 * EPOCH_S,
+                ..Epoch::default()
+            }));
+            first..epochs.len()
+        };
+    match spans.first() {
+        Some(first) => lay(first.start % EPOCH_S, (first.start / EPOCH_S).floor()),
+        None => lay(0.0, (end_s / EPOCH_S).round().max(1.0)),
     };
-    recorded_s.into_iter().enumerate().map(epoch).collect()
+    for (index, span) in spans.iter().enumerate() {
+        let room = match spans.get(index + 1) {
+            Some(next) => ((next.start - span.start) / EPOCH_S + 1e-6).floor(),
+            None => ((end_s - span.start) / EPOCH_S).round(),
+        };
+        let laid = lay(span.start, room);
+        let count = ((span.end - span.start) / EPOCH_S).round() as usize;
+        nights.push(laid.start..laid.end.min(laid.start + count));
+    }
+    nights.retain(|night| !night.is_empty());
+
+    for stretches in inputs.iter().map(|input| input.stretches()) {
+        for epoch in &mut epochs {
+            let recorded_s: f64 =
+                parts(&stretches, epoch.span_s()).map(|own| own.duration_s()).sum();
+            epoch.wear = epoch.wear.or((recorded_s >= EPOCH_S / 2.0).then_some(true));
+        }
+    }
+    (epochs, nights)
+}
+
+/// The positions of the epochs that overlap `span_s`.
+pub(crate) fn touching(epochs: &[Epoch], span_s: Range<f64>) -> Range<usize> {
+    epochs.partition_point(|epoch| epoch.span_s().end <= span_s.start)
+        ..epochs.partition_point(|epoch| epoch.start_s < span_s.end)
+}
+
+/// The position of the epoch in which `time_s` lies.
+pub(crate) fn position(epochs: &[Epoch], time_s: f64) -> Option<usize> {
+    let index = epochs.partition_point(|epoch| epoch.start_s <= time_s).checked_sub(1)?;
+    epochs[index].span_s().contains(&time_s).then_some(index)
+}
+
+/// The epochs within `reach` of one.
+pub(crate) fn near(epochs: &[Epoch], index: usize, reach: usize) -> &[Epoch] {
+    &epochs[index.saturating_sub(reach)..epochs.len().min(index + reach + 1)]
+}
+
+/// The time that some epochs cover. There must be one.
+pub(crate) fn span_s(epochs: &[Epoch]) -> Range<f64> {
+    epochs[0].start_s..epochs[epochs.len() - 1].span_s().end
 }
 
 pub(crate) fn measure(epochs: &mut [Epoch], beats: &Beats, rates: &[RateWindow], breaths: &Beats) {

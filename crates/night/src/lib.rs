@@ -11,27 +11,46 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod bed_time;
+mod bounds;
+mod channels;
+mod document;
 mod epochs;
+mod flags;
+mod heart;
+mod idle;
+mod lists;
 mod movement;
+mod periods;
+mod report;
+mod rest;
+mod signals;
 mod staging;
 mod summary;
+mod wear;
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
+pub use bounds::{Bounds, BoundsError, Moment, diary_spans};
+pub use channels::{ChannelError, Channels};
+pub use document::{Dated, InputRecord, Summary};
 pub use epochs::Epoch;
+use flags::Flag;
+pub use lists::{ListError, span_lists};
+pub use report::{CAVEAT, SIMULATED_MARK, report};
 pub use staging::{Staged, stage};
 use stillbeat_core::{
-    BeatDetector, Beats, DetectError, Hypnogram, Input, Parameters, RateWindow, Sensor, StageError,
-    within,
+    Beats, DetectError, Input, Parameters, Resolution, Sensor, StageError, within,
 };
 use stillbeat_ecg::Ecg;
 use stillbeat_respiration::Breathing;
 pub use stillbeat_sleep_boosted::Model;
 use stillbeat_tracker::Tracker;
-pub use summary::{Coverage, NightSummary};
+pub use summary::{Coverage, NightSummary, Rest};
 
+/// Rest and sleep were checked down to this rate, and need at least the other.
+const CHECKED_HZ: f64 = 8.0;
+const SLOWEST_HZ: f64 = 1.0;
 /// A recording that claims to be longer has a wrong clock, and would be nearly all gaps.
 const LONGEST_DAYS: f64 = 120.0;
 
@@ -58,16 +77,44 @@ pub struct Analysis {
     pub beats: Beats,
     /// The breaths; an ECG gives none.
     pub breaths: Beats,
-    /// Every 30 s from time zero.
+    /// Every 30 s from time zero, or in step with a given time in bed.
     pub epochs: Vec<Epoch>,
     /// Each time in bed.
     pub nights: Vec<NightSummary>,
+    /// Each rest that is no night.
+    pub rests: Vec<Rest>,
+    /// What weakens the results as a whole. Each night has its own flags besides.
+    pub warnings: Vec<String>,
+    /// The position among [`Channels::for_beats`] of the input that the beats are from.
+    heart: usize,
+    idle_s: Vec<Range<f64>>,
+}
+
+/// What the user knows or wants.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// Nights whose time in bed is known. The epochs of each start exactly with it.
+    pub in_bed_s: Vec<Range<f64>>,
+    /// Whether nights are looked for on the days that `in_bed_s` leaves out.
+    pub finds_nights: bool,
+    /// Whether `in_bed_s` is from a diary, so that a night which it lacks is flagged.
+    pub has_diary: bool,
+    /// The most stages to tell apart.
+    pub resolution: Resolution,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let resolution = Resolution::Four;
+        Self { in_bed_s: Vec::new(), finds_nights: true, has_diary: false, resolution }
+    }
 }
 
 impl Analysis {
     /// What one of its nights was staged from, to [`stage`] it again at another resolution.
     pub fn signals_of(&self, night: &NightSummary, input: &Input<'_>) -> stillbeat_core::Night {
-        staging::signals(self.epochs_of(night), input, &self.beats)
+        signals::of(self.epochs_of(night), Some(input), &self.beats, &self.idle_s)
     }
 
     /// The epochs of one of its nights.
@@ -102,40 +149,85 @@ pub fn analyse(
     in_bed_s: Option<&[Range<f64>]>,
     model: &Model,
 ) -> Result<Analysis, AnalysisError> {
-    let end_s = input.end_s();
+    let options = Options {
+        in_bed_s: in_bed_s.unwrap_or_default().into(),
+        finds_nights: in_bed_s.is_none(),
+        ..Options::default()
+    };
+    analyse_channels(&Channels::of(input.clone()), &options, model)
+}
+
+/// Analyses a recording that may have several sensors, such as an ECG and an accelerometer.
+pub fn analyse_channels(
+    channels: &Channels<'_>,
+    options: &Options,
+    model: &Model,
+) -> Result<Analysis, AnalysisError> {
+    let (mut analysis, given) = measure(channels, &options.in_bed_s)?;
+    let Analysis { epochs, beats, idle_s, nights, rests, .. } = &mut analysis;
+    let periods = periods::find(epochs, channels.sensor(), &given, options.finds_nights);
+    let stage = |epochs: &[Epoch], resolution: Resolution| {
+        let night = signals::of(epochs, channels.for_movement(), beats, idle_s);
+        staging::stage_period(model, &night, epochs, resolution)
+    };
+    for (number, span) in (1..).zip(periods.nights) {
+        let staged = stage(&epochs[span.clone()], options.resolution)?;
+        staging::label(&mut epochs[span.clone()], number, &staged);
+        let mut flags = flags::of_night(epochs, &span);
+        flags.extend((options.has_diary && !given.contains(&span)).then_some(Flag::NotInDiary));
+        nights.push(NightSummary::of(&epochs[span], staged, &flags));
+    }
+    for (number, (span, reason)) in (1..).zip(periods.rests) {
+        let (staged, flags) =
+            (stage(&epochs[span.clone()], Resolution::Two)?, flags::of_rest(epochs, &span));
+        epochs[span.clone()].iter_mut().for_each(|epoch| epoch.rest = Some(number));
+        rests.push(Rest::of(&epochs[span], &staged, reason, &flags));
+    }
+    Ok(analysis)
+}
+
+/// All that needs no model, and the epochs of each time in bed.
+fn measure(
+    channels: &Channels<'_>,
+    in_bed_s: &[Range<f64>],
+) -> Result<(Analysis, Vec<Range<usize>>), AnalysisError> {
+    let end_s = channels.for_beats().iter().map(Input::end_s).fold(0.0, f64::max);
     if end_s > LONGEST_DAYS * 86_400.0 {
         return Err(AnalysisError::TooLong(end_s / 86_400.0));
     }
-    let (heart, waves) = rayon::join(|| heart(input), || Breathing::default().waves(input));
-    let (beats, rates) = heart?;
+    let body = channels.for_movement();
+    let axes = body.filter(|input| input.sensor() == Sensor::Wrist);
+    axes.map(|axes| axes.usable_stretches(SLOWEST_HZ, 0.0)).transpose()?;
+    let (heart, waves) =
+        rayon::join(|| heart::find(channels), || body.map(|body| Breathing::default().waves(body)));
+    let heart = heart?;
     let waves = match waves {
-        Err(DetectError::Sensor(_) | DetectError::TooShort { .. }) => Vec::new(),
-        waves => waves?,
+        None | Some(Err(DetectError::RateTooLow { .. } | DetectError::TooShort { .. })) => {
+            Vec::new()
+        }
+        Some(waves) => waves?,
     };
-    let mut epochs = epochs::blank(input, end_s);
-    movement::measure(&mut epochs, input, &waves);
+    let inputs: Vec<&Input<'_>> =
+        body.into_iter().chain([&channels.for_beats()[heart.source]]).collect();
+    let (mut epochs, given) = epochs::blank(&inputs, end_s, in_bed_s);
+    let mut warnings = [channels.warnings(), &heart.warnings].concat();
+    let mut idle_s = Vec::new();
+    if let Some(axes) = axes {
+        let floor = movement::measure_axes(&mut epochs, axes);
+        idle_s = idle::gaps(&epochs, axes, floor);
+        idle::fill(&mut epochs, &idle_s);
+        if movement::lacks_gravity(&epochs) {
+            warnings.push("gravity is missing from the acceleration, so posture is unknown, and breathing and non-wear are less certain; raw acceleration is better".into());
+        }
+        if axes.rate_hz() < 0.98 * CHECKED_HZ {
+            warnings.push(format!("rest and sleep were never checked below {CHECKED_HZ} Hz"));
+        }
+    } else {
+        movement::measure_bed(&mut epochs, &waves);
+    }
     let breaths: Beats = waves.into_iter().flat_map(|stretch| stretch.breaths).collect();
-    epochs::measure(&mut epochs, &beats, &rates, &breaths);
-    bed_time::mark_wear(&mut epochs, input.sensor());
-
-    let epoch = |time_s: f64| ((time_s / Hypnogram::EPOCH_S).round() as usize).min(epochs.len());
-    let mut spans: Vec<Range<usize>> = match in_bed_s {
-        Some(given) => given.iter().map(|span| epoch(span.start)..epoch(span.end)).collect(),
-        None => bed_time::find(&epochs, input.sensor()),
-    };
-    spans.retain(|span| !span.is_empty());
-    let mut nights = Vec::new();
-    for (number, span) in (1..).zip(spans) {
-        let staged =
-            staging::stage_epochs(&mut epochs[span.clone()], number, input, &beats, model)?;
-        nights.push(NightSummary::of(&epochs[span], staged));
-    }
-    Ok(Analysis { beats, breaths, epochs, nights })
-}
-
-fn heart(input: &Input<'_>) -> Result<(Beats, Vec<RateWindow>), DetectError> {
-    if input.sensor() == Sensor::Ecg {
-        return Ok((Ecg::default().detect(input)?, Vec::new()));
-    }
-    Tracker::default().track(input).map(|tracked| (tracked.beats, tracked.rates))
+    epochs::measure(&mut epochs, &heart.beats, &heart.rates, &breaths);
+    wear::mark(&mut epochs, channels.sensor());
+    let (beats, heart, nights, rests) = (heart.beats, heart.source, Vec::new(), Vec::new());
+    Ok((Analysis { beats, breaths, epochs, nights, rests, warnings, heart, idle_s }, given))
 }

@@ -1,12 +1,15 @@
-//! The figures of one night.
+//! The figures of one night, or of a lesser rest.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use stillbeat_core::Stage;
 use stillbeat_dsp::stats::{median, quantile};
 use stillbeat_metrics::SleepStatistics;
 
+use crate::epochs::{self, MINUTE};
+use crate::flags::{self, Flag};
 use crate::staging::SHORTEST_NIGHT;
 use crate::{Epoch, Staged};
 
@@ -28,13 +31,13 @@ pub struct NightSummary {
     pub stages: usize,
     /// Why that is fewer than four, if it is.
     pub stages_note: Option<String>,
-    /// The time in any stage of sleep.
+    /// Total sleep time (TST): that in any stage of sleep.
     pub total_sleep_min: Option<f64>,
-    /// That as a percentage of the time that has a stage.
+    /// That as a percentage of the time in bed (SE).
     pub efficiency_pct: Option<f64>,
-    /// The time awake before the first sleep.
+    /// Sleep onset latency (SOL); `None` also if the onset was not seen.
     pub latency_min: Option<f64>,
-    /// The time awake after it.
+    /// `waso_min` plus the wake after the final awakening.
     pub wake_after_onset_min: Option<f64>,
     /// The time in each stage.
     pub stage_min: BTreeMap<String, f64>,
@@ -50,6 +53,51 @@ pub struct NightSummary {
     pub breathing_rate_per_min: Option<f64>,
     /// How much of the time in bed the figures rest on.
     pub coverage: Coverage,
+    /// When the first epoch of sleep begins.
+    pub sleep_onset_s: Option<f64>,
+    /// When the last one ends.
+    pub sleep_end_s: Option<f64>,
+    /// Wake after sleep onset (WASO): the wake between those two.
+    pub waso_min: Option<f64>,
+    /// From sleep onset to the first epoch of REM.
+    pub rem_latency_min: Option<f64>,
+    /// The number of bouts of wake in `waso_min`.
+    pub awakenings: Option<usize>,
+    /// The time in bed that has no stage.
+    pub unscored_min: Option<f64>,
+    /// The names of whatever weakens the figures; `docs/analyze.md` lists them.
+    #[serde(default)]
+    pub flags: Vec<String>,
+}
+
+/// A period of rest that is no night, such as a nap.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Rest {
+    /// When it begins.
+    pub start_s: f64,
+    /// When it ends.
+    pub end_s: f64,
+    /// The time in it that is staged as sleep.
+    pub total_sleep_min: f64,
+    /// Why it is no night.
+    pub reason: String,
+    /// As for a night.
+    pub flags: Vec<String>,
+}
+
+impl Rest {
+    pub(crate) fn of(epochs: &[Epoch], staged: &Staged, reason: &str, flags: &[Flag]) -> Self {
+        let Range { start, end } = epochs::span_s(epochs);
+        let sleep = SleepStatistics::of(&staged.staging.stages, staged.resolution);
+        Self {
+            start_s: start,
+            end_s: end,
+            total_sleep_min: sleep.total_sleep_min,
+            reason: reason.into(),
+            flags: flags::names(flags),
+        }
+    }
 }
 
 /// Percentages of a night's epochs.
@@ -69,10 +117,10 @@ pub struct Coverage {
 }
 
 impl NightSummary {
-    pub(crate) fn of(epochs: &[Epoch], staged: Staged) -> Self {
+    pub(crate) fn of(epochs: &[Epoch], staged: Staged, flags: &[Flag]) -> Self {
         let with_stage = epochs.iter().filter(|epoch| epoch.stage.is_some()).count();
-        // A logger that stops when it lies still loses just the sleep, so the rest would mislead.
-        let stages = if 2 * with_stage >= epochs.len() { &staged.staging.stages[..] } else { &[] };
+        let stages =
+            if flags.contains(&Flag::MostlyUnscored) { &[] } else { &staged.staging.stages[..] };
         let sleep = SleepStatistics::of(stages, staged.resolution);
         let is_short = epochs.len() < SHORTEST_NIGHT;
         let asleep = |measure: fn(&Epoch) -> Option<f64>| -> Vec<f64> {
@@ -91,16 +139,25 @@ impl NightSummary {
         let typical =
             |values: &[f64]| median(values).filter(|_| values.len() >= MIN_EPOCHS).map(tenths);
         let percent = |count: usize| tenths(100.0 * count as f64 / epochs.len() as f64);
-        let (start_s, end_s) = (epochs[0].start_s, epochs[epochs.len() - 1].span_s().end);
+        let Range { start: start_s, end: end_s } = epochs::span_s(epochs);
+        let sleep_onset_s = sleep.latency_min.map(|minutes| start_s + 60.0 * minutes);
+        let is_onset_seen = !flags.contains(&Flag::OnsetNotSeen);
         Self {
+            sleep_onset_s,
+            sleep_end_s: sleep_onset_s.zip(sleep.sleep_period_min).map(|(at, min)| at + 60.0 * min),
+            waso_min: sleep.waso_min,
+            rem_latency_min: sleep.rem_latency_min.filter(|_| is_onset_seen),
+            awakenings: sleep.awakenings,
+            unscored_min: Some((epochs.len() - with_stage) as f64 / MINUTE as f64),
+            flags: flags::names(flags),
             start_s,
             end_s,
-            time_in_bed_min: (end_s - start_s) / 60.0,
+            time_in_bed_min: epochs.len() as f64 / MINUTE as f64,
             stages: staged.resolution.count(),
             stages_note: staged.reason,
             total_sleep_min: (sleep.scored_min > 0.0).then_some(sleep.total_sleep_min),
             efficiency_pct: sleep.efficiency_percent.map(tenths),
-            latency_min: sleep.latency_min,
+            latency_min: sleep.latency_min.filter(|_| is_onset_seen),
             wake_after_onset_min: sleep.wake_after_onset_min,
             stage_min: sleep
                 .stage_min

@@ -4,15 +4,14 @@ use std::path::Path;
 
 use anyhow::{anyhow, bail};
 use stillbeat_ingest::csv_text;
-use stillbeat_night::NightSummary;
+use stillbeat_night::{CAVEAT, Dated, NightSummary, Summary};
 use stillbeat_report::Page;
 
-use super::report::CAVEAT;
-use super::store::{self, Night};
+use super::store;
 use crate::output::tell;
 
 pub(super) enum Outcome {
-    Nights(Vec<Night>),
+    Analysed(Box<Summary>),
     Failed(String),
     Skipped(String),
 }
@@ -43,6 +42,16 @@ const FIGURES: [(&str, Figure); 21] = [
     ("end_s", |night| Some(night.end_s)),
 ];
 
+/// These follow `reason`, so that the columns before it keep their places.
+const MORE_FIGURES: [(&str, Figure); 6] = [
+    ("sleep_onset_s", |night| night.sleep_onset_s),
+    ("sleep_end_s", |night| night.sleep_end_s),
+    ("waso_min", |night| night.waso_min),
+    ("rem_latency_min", |night| night.rem_latency_min),
+    ("awakenings", |night| night.awakenings.map(|count| count as f64)),
+    ("unscored_min", |night| night.unscored_min),
+];
+
 pub(super) fn read(out: &Path, ids: &[String]) -> anyhow::Result<Vec<(String, Outcome)>> {
     let outcome = |id: &String| {
         let folder = store::cohort_folder(out, id);
@@ -54,12 +63,12 @@ pub(super) fn read(out: &Path, ids: &[String]) -> anyhow::Result<Vec<(String, Ou
             .or_else(|| reason(store::SKIPPED).map(Outcome::Skipped))
         {
             Some(outcome) => outcome,
-            None => Outcome::Nights(
+            None => Outcome::Analysed(
                 store::finished(&folder)?
                     .ok_or_else(|| {
                         anyhow!("{}: its results are missing; run analyze again", folder.display())
                     })?
-                    .nights,
+                    .into(),
             ),
         };
         Ok((id.clone(), outcome))
@@ -72,36 +81,42 @@ pub(super) fn write(out: &Path, outcomes: &[(String, Outcome)]) -> anyhow::Resul
     let names = ["file", "night", "status", "start"]
         .into_iter()
         .chain(FIGURES.map(|figure| figure.0))
-        .chain(["reason"]);
+        .chain(["reason"])
+        .chain(MORE_FIGURES.map(|figure| figure.0))
+        .chain(["flags", "rests", "sleep_in_rests_min"]);
     let header: Vec<String> = names.map(Into::into).collect();
     let (mut rows, mut links): (Vec<Vec<String>>, Vec<Option<String>>) = (Vec::new(), Vec::new());
     let mut page = Page::new("Cohort");
     page.paragraph(CAVEAT);
     for (id, outcome) in outcomes {
-        let mut add = |status: &str, night: Option<(usize, &Night)>, reason: &str| {
+        let mut add = |status: &str, night: Option<(usize, &Dated<NightSummary>)>, reason: &str| {
             let start = [
                 id.clone(),
                 night.map(|night| night.0.to_string()).unwrap_or_default(),
                 status.into(),
                 night.and_then(|night| night.1.start.clone()).unwrap_or_default(),
             ];
-            let figures = FIGURES.map(|figure| {
+            let cell = |figure: (&str, Figure)| {
                 night
                     .and_then(|night| figure.1(&night.1.figures))
                     .map(|value| value.to_string())
                     .unwrap_or_default()
-            });
-            rows.push(start.into_iter().chain(figures).chain([reason.into()]).collect());
+            };
+            let flags = night.map(|night| night.1.figures.flags.join(" ")).unwrap_or_default();
+            let cells = start.into_iter().chain(FIGURES.map(cell)).chain([reason.into()]);
+            rows.push(
+                cells.chain(MORE_FIGURES.map(cell)).chain([flags]).chain(rests(outcome)).collect(),
+            );
             links.push(
-                matches!(outcome, Outcome::Nights(_))
+                matches!(outcome, Outcome::Analysed(_))
                     .then(|| format!("recordings/{id}/{}", store::REPORT)),
             );
         };
         match outcome {
-            Outcome::Nights(nights) if nights.is_empty() => {
+            Outcome::Analysed(summary) if summary.nights.is_empty() => {
                 add("no night", None, "no time in bed was found")
             }
-            Outcome::Nights(nights) => (1..).zip(nights).for_each(|night| {
+            Outcome::Analysed(summary) => (1..).zip(&summary.nights).for_each(|night| {
                 add("ok", Some(night), night.1.figures.stages_note.as_deref().unwrap_or_default())
             }),
             Outcome::Failed(reason) => {
@@ -111,7 +126,7 @@ pub(super) fn write(out: &Path, outcomes: &[(String, Outcome)]) -> anyhow::Resul
             Outcome::Skipped(reason) => page.paragraph(&format!("{id} was skipped: {reason}.")),
         }
     }
-    page.paragraph("The last percentages say how much of each time in bed the figures rest on. Each name leads to its report.");
+    page.paragraph("The percentages from worn_pct on say how much of each time in bed the figures rest on. Each name leads to its report.");
     page.linked_table(&header, &rows, &links);
     let line = |cells: &Vec<String>| {
         cells.iter().map(|cell| csv_text(cell)).collect::<Vec<String>>().join(",") + "\n"
@@ -120,6 +135,13 @@ pub(super) fn write(out: &Path, outcomes: &[(String, Outcome)]) -> anyhow::Resul
     store::write(out, &[("cohort.html", page.html().into()), ("cohort.csv", csv.into())])?;
     tell("note", &format!("{} is written", out.join("cohort.html").display()));
     Ok(())
+}
+
+/// The number of a recording's rests that are no night, and their sleep.
+fn rests(outcome: &Outcome) -> [String; 2] {
+    let Outcome::Analysed(summary) = outcome else { return Default::default() };
+    let sleep_min = summary.rests.iter().fold(0.0, |sum, rest| sum + rest.figures.total_sleep_min);
+    [summary.rests.len().to_string(), sleep_min.to_string()]
 }
 
 /// Lists each failure, and is an error if there is one.

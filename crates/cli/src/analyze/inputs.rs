@@ -8,8 +8,8 @@ use anyhow::{Context, bail};
 use crate::source::ending;
 
 /// A folder is searched for these. A file that is named itself is tried whatever its ending.
-const ENDINGS: [&str; 11] =
-    ["edf", "bdf", "hea", "cwa", "bin", "gt3x", "csv", "tsv", "txt", "gz", "zip"];
+const ENDINGS: [&str; 12] =
+    ["edf", "bdf", "hea", "cwa", "bin", "gt3x", "npy", "csv", "tsv", "txt", "gz", "zip"];
 const NOTES: [&str; 6] = ["readme", "license", "licence", "source", "info", "sha256sums"];
 
 pub(super) struct Item {
@@ -18,28 +18,46 @@ pub(super) struct Item {
     pub(super) id: String,
     /// Whether an argument names it, rather than a folder above it.
     pub(super) is_named: bool,
+    /// The files to join, if `path` is their folder.
+    parts: Vec<PathBuf>,
 }
 
 impl Item {
+    /// What is read: the recording, or each of its parts.
+    pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
+        let whole = self.parts.is_empty().then_some(&self.path);
+        self.parts.iter().chain(whole).map(PathBuf::as_path)
+    }
+
+    pub(super) fn is_joined(&self) -> bool {
+        !self.parts.is_empty()
+    }
+
     /// A generous guess: four bytes a sample, a third more while resampling, and room to work.
+    /// Parts are in memory twice while they are joined.
     pub(super) fn memory_bytes(&self) -> f64 {
-        let files = stillbeat_ingest::source_files(&self.path).unwrap_or_default();
-        let bytes: u64 = files
-            .iter()
-            .filter_map(|file| file.metadata().ok())
-            .map(|metadata| metadata.len())
-            .sum();
-        let growth = match ending(&self.path).as_str() {
-            "gz" | "zip" => 25.0,
-            "cwa" | "gt3x" | "hea" => 5.0,
-            _ => 3.0,
+        let of_file = |path: &Path| {
+            let files = stillbeat_ingest::source_files(path).unwrap_or_default();
+            let bytes: u64 =
+                files.iter().filter_map(|file| Some(file.metadata().ok()?.len())).sum();
+            let growth = match ending(path).as_str() {
+                "npy" => 50.0,
+                "gz" | "zip" => 25.0,
+                "cwa" | "gt3x" | "hea" => 5.0,
+                _ => 3.0,
+            };
+            growth * bytes as f64
         };
-        2e8 + growth * bytes as f64
+        2e8 + self.files().map(of_file).sum::<f64>() * if self.is_joined() { 2.0 } else { 1.0 }
     }
 }
 
-/// The recordings in order of their ids. Nothing in `out` counts.
-pub(super) fn find(arguments: &[PathBuf], out: &Path) -> anyhow::Result<Vec<Item>> {
+/// The recordings in order of their ids. Neither the `diary` nor anything in `out` counts.
+pub(super) fn find(
+    arguments: &[PathBuf],
+    out: &Path,
+    diary: Option<&Path>,
+) -> anyhow::Result<Vec<Item>> {
     let (mut found, mut root, out) = (BTreeMap::new(), None::<PathBuf>, out.canonicalize().ok());
     for argument in arguments {
         let absolute = locate(argument)?;
@@ -63,6 +81,8 @@ pub(super) fn find(arguments: &[PathBuf], out: &Path) -> anyhow::Result<Vec<Item
             found.insert(absolute, (argument.clone(), true));
         }
     }
+    let diary = diary.and_then(|diary| diary.canonicalize().ok());
+    found.retain(|path, _| diary.is_none() || path.canonicalize().ok() != diary);
     let root = root.unwrap_or_default();
     let item = |(absolute, (path, is_named)): (PathBuf, (PathBuf, bool))| {
         let parts = absolute
@@ -83,7 +103,12 @@ pub(super) fn find(arguments: &[PathBuf], out: &Path) -> anyhow::Result<Vec<Item
                 Into::into,
             )
         };
-        Item { path, id: parts.map(text).collect::<Vec<String>>().join("/"), is_named }
+        Item {
+            path,
+            id: parts.map(text).collect::<Vec<String>>().join("/"),
+            is_named,
+            parts: Vec::new(),
+        }
     };
     let mut items: Vec<Item> = found.into_iter().map(item).collect();
     items.sort_by(|a, b| a.id.cmp(&b.id));
@@ -94,6 +119,33 @@ pub(super) fn find(arguments: &[PathBuf], out: &Path) -> anyhow::Result<Vec<Item
         );
     }
     Ok(items)
+}
+
+/// One recording for each folder, of which its files are the parts.
+pub(super) fn by_folder(files: Vec<Item>) -> Vec<Item> {
+    let mut folders: BTreeMap<String, Item> = BTreeMap::new();
+    for file in files {
+        let id = file.id.rsplit_once('/').map_or("", |(folder, _)| folder).to_string();
+        let path = file.path.parent().filter(|path| *path != "").unwrap_or(".".as_ref()).into();
+        let folder = folders.entry(id.clone()).or_insert(Item {
+            path,
+            id,
+            is_named: true,
+            parts: Vec::new(),
+        });
+        folder.is_named &= file.is_named;
+        folder.parts.push(file.path);
+    }
+    // The folder that holds all the others has no path from itself, so it goes by its name.
+    if let Some(mut top) = folders.remove("") {
+        let name = top.path.canonicalize().ok().and_then(|path| Some(path.file_name()?.to_owned()));
+        top.id = name.map_or("recording".into(), |name| name.to_string_lossy().into());
+        while folders.contains_key(&top.id) {
+            top.id.push('_');
+        }
+        folders.insert(top.id.clone(), top);
+    }
+    folders.into_values().collect()
 }
 
 /// The absolute path, with a link's own name kept: users link recordings into one folder.

@@ -1,10 +1,10 @@
 //! `stillbeat analyze`, and `stillbeat merge` for its shards.
 
 mod cohort;
+mod diary;
 mod inputs;
 mod one;
 mod pool;
-mod report;
 pub(crate) mod shards;
 mod store;
 mod tables;
@@ -29,6 +29,12 @@ pub(crate) struct Arguments {
     out: PathBuf,
     #[command(flatten)]
     bounds: Bounds,
+    /// Take the files of each folder as parts of one recording, in the order of their start times
+    #[arg(long)]
+    join: bool,
+    /// A sleep log in GGIR's basic layout: a row a person, with an id and two times for each night
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to"])]
+    diary: Option<PathBuf>,
     /// A model from `cargo xtask train` in place of the built-in one
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
@@ -47,15 +53,20 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let out = &arguments.out;
-    let job = Job::new(arguments.hints.clone(), arguments.bounds, arguments.model.as_deref())?;
-    let found = inputs::find(&arguments.inputs, out)?;
-    if let (1, [item], None) = (arguments.inputs.len(), &found[..], arguments.shard)
+    let job = Job::new(arguments)?;
+    let mut found = inputs::find(&arguments.inputs, out, arguments.diary.as_deref())?;
+    if arguments.join {
+        found = inputs::by_folder(found);
+    }
+    if let ([item], None) = (&found[..], arguments.shard)
         && item.is_named
+        && item.files().count() == arguments.inputs.len()
     {
         let done = job.run(item, out)?;
-        done.warnings()
-            .iter()
+        let (Done::Now(summary) | Done::Earlier(summary)) = &done;
+        (summary.remarks().iter())
             .for_each(|warning| tell("warning", &format!("{}: {warning}", item.path.display())));
+        tell("note", &summary.input.sources());
         let state = if matches!(done, Done::Earlier(_)) { "is up to date" } else { "is written" };
         tell("note", &format!("{} {state}", out.join(store::REPORT).display()));
         return Ok(());

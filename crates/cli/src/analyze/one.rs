@@ -5,20 +5,25 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use serde_json::json;
-use stillbeat_core::{Hypnogram, Input, Recording};
-use stillbeat_night::{Analysis, Model};
+use stillbeat_core::Recording;
+use stillbeat_ingest::Diary;
+use stillbeat_night::{Model, Summary};
 
 use super::inputs::Item;
-use super::store::{self, InputRecord, Night, Summary};
-use super::{report, tables};
-use crate::bounds::Bounds;
+use super::{Arguments, diary, store, tables};
+use crate::bounds::{Bounds, NO_NIGHT};
 use crate::output::write_beats;
 use crate::source::{Hints, Source};
+
+/// Counts the changes to how results are found, so that older ones are not taken as up to date.
+const RULES: u32 = 2;
+const COMPANION: &str = "it holds times or annotations, not a recording";
 
 /// What is the same for every recording of a run.
 pub(super) struct Job {
     hints: Hints,
     bounds: Bounds,
+    diary: Option<Diary>,
     model: Model,
     pub(super) parameters: serde_json::Value,
 }
@@ -28,23 +33,11 @@ pub(super) enum Done {
     Earlier(Summary),
 }
 
-impl Done {
-    pub(super) fn warnings(&self) -> Vec<String> {
-        let (Self::Now(summary) | Self::Earlier(summary)) = self;
-        let notes = (1..).zip(&summary.nights).filter_map(|(number, night)| {
-            Some(format!(
-                "night {number} has only {} stages: {}",
-                night.figures.stages,
-                night.figures.stages_note.as_ref()?
-            ))
-        });
-        summary.warnings.iter().cloned().chain(notes).collect()
-    }
-}
-
 impl Job {
-    pub(super) fn new(hints: Hints, bounds: Bounds, model: Option<&Path>) -> anyhow::Result<Self> {
-        let (model, bytes) = crate::stage::load_model(model)?;
+    pub(super) fn new(arguments: &Arguments) -> anyhow::Result<Self> {
+        let (hints, bounds) = (arguments.hints.clone(), arguments.bounds);
+        let (model, bytes) = crate::stage::load_model(arguments.model.as_deref())?;
+        let diary = arguments.diary.as_deref().map(stillbeat_ingest::read_diary).transpose()?;
         let (options, [from, to]) = (hints.options(), bounds.words());
         let mut parameters = json!({
             "channels": options.channels,
@@ -54,34 +47,37 @@ impl Job {
             "timezone": options.time_zone.as_ref().and_then(|zone| zone.iana_name()),
             "from": from,
             "to": to,
+            "join": arguments.join,
+            "diary_sha256": arguments.diary.as_deref().map(checksum).transpose()?,
+            "rules": RULES,
             "model_sha256": stillbeat_ingest::sha256(&bytes[..])?,
         });
         stillbeat_night::methods()
             .into_iter()
             .for_each(|(name, values)| parameters[name] = json!(values));
-        Ok(Self { hints, bounds, model, parameters })
+        Ok(Self { hints, bounds, diary, model, parameters })
     }
 
     pub(super) fn run(&self, item: &Item, folder: &Path) -> anyhow::Result<Done> {
         let source = Source { file: item.path.clone(), hints: self.hints.clone() };
-        store::OTHER_FILES
-            .iter()
-            .chain(&[store::SUMMARY])
-            .try_for_each(|name| source.protect_from(&folder.join(name)))?;
         let mut sha256 = BTreeMap::new();
-        for file in stillbeat_ingest::source_files(&item.path)? {
-            let sum =
-                std::fs::File::open(&file).and_then(stillbeat_ingest::sha256).map_err(|error| {
-                    if file == item.path {
-                        source.blame(error)
-                    } else {
-                        source.blame(format!(
-                            "{}: {error}",
-                            file.file_name().unwrap_or_default().display()
-                        ))
-                    }
+        for path in item.files() {
+            let part = Source { file: path.into(), hints: self.hints.clone() };
+            (store::OTHER_FILES.iter().chain(&[store::SUMMARY]))
+                .try_for_each(|name| part.protect_from(&folder.join(name)))?;
+            for file in stillbeat_ingest::source_files(path)? {
+                let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                let sum = checksum(&file).map_err(|error| match file == path {
+                    true => part.blame(error),
+                    false => part.blame(format!("{name}: {error}")),
                 })?;
-            sha256.insert(file.file_name().unwrap_or_default().to_string_lossy().into(), sum);
+                // The parts of an E4 recording are folders whose files have the same names.
+                let within = path.file_name().filter(|_| item.is_joined() && path.is_dir());
+                sha256.insert(
+                    within.map_or(name.clone(), |own| format!("{}/{name}", own.display())),
+                    sum,
+                );
+            }
         }
         let is_current = |old: &Summary| {
             old.version == env!("CARGO_PKG_VERSION")
@@ -93,14 +89,21 @@ impl Job {
             return Ok(Done::Earlier(summary));
         }
 
-        let recording = stillbeat_ingest::read(&item.path, &self.hints.options())?;
-        let (input, guess) = source.any_sensor(&recording)?;
-        let spans = self.bounds.spans(&recording).map_err(|error| source.blame(error))?;
-        let analysis = stillbeat_night::analyse(&input, spans.as_deref(), &self.model)
+        let recording = self.read(item)?;
+        let channels = source.channels(&recording)?;
+        let (options, warnings) = match &self.diary {
+            Some(diary) => diary::options(diary, item, &recording),
+            None => {
+                (self.bounds.options(&recording).map_err(|error| source.blame(error))?, Vec::new())
+            }
+        };
+        let analysis = stillbeat_night::analyse_channels(&channels, &options, &self.model)
             .map_err(|error| source.blame(error))?;
-        let mut summary = self.summarise(&recording, &input, &analysis);
+        let mut summary = Summary::of(&analysis, &recording, &channels);
         (summary.input.name, summary.input.sha256) = (item.id.clone(), sha256);
-        summary.warnings.extend(guess);
+        summary.parameters = self.parameters.clone();
+        summary.warnings.extend(warnings.into_iter().chain(source.zone_warning(&recording)));
+        summary.warnings.extend(analysis.nights.is_empty().then(|| NO_NIGHT.into()));
 
         let [beats, breaths] = [&analysis.beats, &analysis.breaths].map(|times| {
             let mut bytes = Vec::new();
@@ -110,7 +113,7 @@ impl Job {
             beats?,
             breaths?,
             tables::epochs(&analysis.epochs, &recording).into(),
-            report::page(&summary, &analysis, &recording, &input).into(),
+            stillbeat_night::report(&summary, &analysis, &recording, &channels).into(),
         ];
         let json = (serde_json::to_string_pretty(&summary)? + "\n").into_bytes();
         store::write(
@@ -122,6 +125,23 @@ impl Job {
                 .collect::<Vec<_>>(),
         )?;
         Ok(Done::Now(summary))
+    }
+
+    fn read(&self, item: &Item) -> anyhow::Result<Recording> {
+        let (mut parts, mut left_out) = (Vec::new(), Vec::new());
+        for path in item.files() {
+            let read = stillbeat_ingest::read(path, &self.hints.options());
+            let has_signals = read.as_ref().is_ok_and(|part| !part.signals.is_empty());
+            if item.is_joined() && !has_signals && self.is_companion(path) {
+                let name = path.file_name().unwrap_or_default().display();
+                left_out.push(format!("{name} is left out, since {COMPANION}"));
+            } else {
+                parts.push((path.into(), read?));
+            }
+        }
+        let mut recording = stillbeat_ingest::join(parts)?;
+        recording.warnings.extend(left_out);
+        Ok(recording)
     }
 
     /// Stores the results or the reason why there are none, and says which in a word or two. An
@@ -138,13 +158,17 @@ impl Job {
         let (name, reason, state) = match result {
             Ok(Done::Now(_)) => return Ok("done"),
             Ok(Done::Earlier(_)) => return Ok("already done"),
-            Err(_) if !item.is_named && self.is_companion(&item.path) => {
-                (store::SKIPPED, "it holds times or annotations, not a recording".into(), "skipped")
+            Err(_) if !item.is_named && item.files().all(|path| self.is_companion(path)) => {
+                (store::SKIPPED, COMPANION.into(), "skipped")
             }
             // The reason must not depend on where the command was run.
             Err(error) => (
                 store::FAILED,
-                error.to_string().replace(&format!("{}: ", item.path.display()), ""),
+                [": ", "/"].iter().fold(error.to_string(), |reason, mark| {
+                    reason
+                        .strip_prefix(&format!("{}{mark}", item.path.display()))
+                        .map_or(reason.clone(), Into::into)
+                }),
                 "failed",
             ),
         };
@@ -162,45 +186,8 @@ impl Job {
             Err(_) => stillbeat_ingest::read_beats(path).is_ok_and(|beats| !beats.is_empty()),
         }
     }
+}
 
-    fn summarise(&self, recording: &Recording, input: &Input<'_>, analysis: &Analysis) -> Summary {
-        let seconds = |wear: Option<bool>| {
-            Hypnogram::EPOCH_S
-                * analysis.epochs.iter().filter(|epoch| epoch.wear == wear).count() as f64
-        };
-        let night = |figures: &stillbeat_night::NightSummary| Night {
-            start: recording.clock_text(figures.start_s),
-            end: recording.clock_text(figures.end_s),
-            figures: figures.clone(),
-        };
-        let mut warnings = recording.warnings.clone();
-        if seconds(Some(true)) == 0.0 && seconds(Some(false)) > 0.0 {
-            warnings.push("it shows no sign of life, so the sensor is taken as not worn".into());
-        } else if analysis.nights.is_empty() {
-            warnings.push("no time in bed was found; if there is one, give --from and --to".into());
-        }
-        for (number, _) in (1..).zip(&analysis.nights).filter(|one| one.1.total_sleep_min.is_none())
-        {
-            warnings.push(format!("night {number} has no figures of sleep, since over half of it is not recorded or not worn"));
-        }
-        Summary {
-            format_version: store::VERSION,
-            version: env!("CARGO_PKG_VERSION").into(),
-            input: InputRecord {
-                name: String::new(),
-                sha256: BTreeMap::new(),
-                format: recording.format.clone(),
-                sensor: input.sensor().to_string(),
-                channels: input.signals().iter().map(|signal| signal.name().into()).collect(),
-                rate_hz: input.rate_hz(),
-                start: recording.clock_text(0.0),
-                duration_s: recording.duration_s(),
-                not_worn_s: seconds(Some(false)),
-                not_recorded_s: seconds(None),
-            },
-            parameters: self.parameters.clone(),
-            warnings,
-            nights: analysis.nights.iter().map(night).collect(),
-        }
-    }
+fn checksum(path: &Path) -> std::io::Result<String> {
+    std::fs::File::open(path).and_then(stillbeat_ingest::sha256)
 }

@@ -1,14 +1,12 @@
 //! One recording's folder of results, and `summary.json`, which marks it as finished.
 
-use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
-use serde::{Deserialize, Serialize};
-use stillbeat_night::NightSummary;
+use stillbeat_night::Summary;
 
-pub(super) const VERSION: u64 = 1;
+pub(super) const VERSION: u64 = Summary::FORMAT_VERSION;
 pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const REPORT: &str = "report.html";
 pub(super) const OTHER_FILES: [&str; 4] = ["beats.csv", "breaths.csv", "epochs.csv", REPORT];
@@ -17,40 +15,6 @@ pub(super) const FAILED: &str = "failed.txt";
 pub(super) const SKIPPED: &str = "skipped.txt";
 /// So many bytes at the start of each file are the same in every run.
 const OWN_START: usize = 14;
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Summary {
-    pub(super) format_version: u64,
-    /// Stillbeat's.
-    pub(super) version: String,
-    pub(super) input: InputRecord,
-    pub(super) parameters: serde_json::Value,
-    pub(super) warnings: Vec<String>,
-    pub(super) nights: Vec<Night>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct InputRecord {
-    pub(super) name: String,
-    /// By the name of each file that was read.
-    pub(super) sha256: BTreeMap<String, String>,
-    pub(super) format: String,
-    pub(super) sensor: String,
-    pub(super) channels: Vec<String>,
-    pub(super) rate_hz: f64,
-    pub(super) start: Option<String>,
-    pub(super) duration_s: f64,
-    pub(super) not_worn_s: f64,
-    pub(super) not_recorded_s: f64,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Night {
-    pub(super) start: Option<String>,
-    pub(super) end: Option<String>,
-    #[serde(flatten)]
-    pub(super) figures: NightSummary,
-}
 
 pub(super) fn cohort_folder(out: &Path, id: &str) -> PathBuf {
     out.join("recordings").join(id)

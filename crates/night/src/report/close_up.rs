@@ -3,10 +3,10 @@
 use stillbeat_core::{Beats, Hypnogram, Input, Recording, Sensor};
 use stillbeat_dsp::iir::{Band, Filter};
 use stillbeat_dsp::stats::{mean, quantile, sd};
-use stillbeat_night::Epoch;
 use stillbeat_report::Plot;
 
 use super::clock;
+use crate::Epoch;
 
 const CLOSE_UP_S: f64 = 10.0;
 

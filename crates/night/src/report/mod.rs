@@ -6,22 +6,27 @@ mod timeline;
 use std::ops::Range;
 
 use close_up::close_up;
-use stillbeat_core::{Input, Recording, Resolution, Sensor};
-use stillbeat_night::{Analysis, Epoch, NightSummary};
+use stillbeat_core::{Recording, Resolution, Sensor};
 use stillbeat_preprocess::true_runs;
 use stillbeat_report::Page;
 use timeline::Timeline;
 
-use super::store::Summary;
+use crate::flags::Flag;
+use crate::{Analysis, Channels, Epoch, NightSummary, Rest, Summary};
 
-pub(super) const CAVEAT: &str = "These are estimates for research. The chain from this kind of signal to sleep stages has not been scored against polysomnography, and Stillbeat is not a medical device.";
+/// What every page of results says about itself.
+pub const CAVEAT: &str = "These are estimates for research. From a wrist, only sleep and wake were scored against polysomnography, and lying still is often taken for sleep. Stillbeat is not a medical device.";
+/// Begins the annotation by which a simulated file can always be told from a real one.
+pub const SIMULATED_MARK: &str = "Simulated by Stillbeat, seed ";
 
-pub(super) fn page(
+/// The report of an analysis, as one page of HTML that needs no other file.
+pub fn report(
     summary: &Summary,
     analysis: &Analysis,
     recording: &Recording,
-    input: &Input<'_>,
+    channels: &Channels<'_>,
 ) -> String {
+    let heart = &channels.for_beats()[analysis.heart];
     let file = &summary.input;
     let mut page = Page::new(&file.name);
     let start = recording.clock_time(0.0).map_or(String::new(), |(start, _)| {
@@ -32,7 +37,7 @@ pub(super) fn page(
         .filter(|part| part.0 > 0.0);
     let lost: String =
         lost.map(|(seconds, what)| format!(", {} {what}", duration(seconds / 60.0))).collect();
-    let sensor = if input.sensor() == Sensor::Ecg { "ECG" } else { &file.sensor };
+    let sensor = if channels.sensor() == Sensor::Ecg { "ECG" } else { &file.sensor };
     let times = if recording.start.is_some() {
         ""
     } else {
@@ -43,16 +48,25 @@ pub(super) fn page(
         duration(file.duration_s / 60.0),
         file.rate_hz
     ));
-    if recording.annotations.iter().any(|note| note.text.starts_with(crate::simulate::MARK)) {
+    if recording.annotations.iter().any(|note| note.text.starts_with(SIMULATED_MARK)) {
         page.notice("This night is simulated.");
     }
     summary.warnings.iter().for_each(|warning| page.notice(&format!("Warning: {warning}.")));
 
-    let timeline = |epochs| Timeline { epochs, recording, sensor: input.sensor() };
-    if !matches!(&analysis.nights[..], [night] if night.end_s - night.start_s > 0.9 * file.duration_s)
+    let timeline = |epochs| Timeline { epochs, recording, sensor: channels.sensor() };
+    if !analysis.rests.is_empty()
+        || !matches!(&analysis.nights[..], [night] if night.end_s - night.start_s > 0.9 * file.duration_s)
     {
         page.heading("The whole recording");
         page.timeline(&timeline(&analysis.epochs).overview());
+    }
+    if !analysis.rests.is_empty() {
+        page.heading("Naps and other rests");
+        let header = ["From", "To", "Total sleep (TST)", "Why it is no night"].map(String::from);
+        page.table(
+            &header,
+            &Vec::from_iter(analysis.rests.iter().map(|rest| rest_row(rest, recording))),
+        );
     }
     for (number, night) in (1..).zip(&analysis.nights) {
         let epochs = analysis.epochs_of(night);
@@ -60,18 +74,21 @@ pub(super) fn page(
             .map(|(time_s, format)| clock(recording, time_s, format));
         page.heading(&format!("Night {number}: {from} to {to}"));
         page.cards(&cards(night));
+        for flag in night.flags.iter().filter_map(|name| Flag::named(name)) {
+            page.notice(&format!("This night {}.", flag.meaning()));
+        }
         night.stages_note.iter().for_each(|reason| {
             page.notice(&format!("This night has only {} stages: {reason}.", night.stages))
         });
-        page.paragraph(&pulse_note(epochs, input.sensor()));
+        page.paragraph(&pulse_note(epochs, channels.sensor()));
         page.timeline(&timeline(epochs).night(night.stages.try_into().unwrap_or(Resolution::Two)));
-        if let Some(plot) = close_up(epochs, &analysis.beats, recording, input) {
+        if let Some(plot) = close_up(epochs, &analysis.beats, recording, heart) {
             page.paragraph("Ten seconds of typical quality, among those with beats. Each dot is a beat that was found.");
             page.timeline(&[plot]);
         }
     }
     page.heading("About");
-    page.paragraph(&format!("Stillbeat {} read {} from this {} file. summary.json has the parameters and checksums, and epochs.csv every value drawn here.", summary.version, file.channels.join(", "), file.format));
+    page.paragraph(&format!("Stillbeat {} read this {} file. {} summary.json has the parameters and checksums, and epochs.csv every value drawn here.", summary.version, file.format, file.sources()));
     page.html()
 }
 
@@ -88,6 +105,17 @@ fn duration(minutes: f64) -> String {
 fn clock(recording: &Recording, time_s: f64, format: &str) -> String {
     let elapsed = || format!("{}:{:02}", (time_s / 3600.0) as u64, (time_s / 60.0) as u64 % 60);
     recording.clock_time(time_s).map_or_else(elapsed, |(time, _)| time.strftime(format).to_string())
+}
+
+fn rest_row(rest: &Rest, recording: &Recording) -> Vec<String> {
+    let flags = rest.flags.iter().filter_map(|name| Flag::named(name));
+    let remarks: String = flags.map(|flag| format!("; it {}", flag.meaning())).collect();
+    vec![
+        clock(recording, rest.start_s, "%a %-d %b, %H:%M"),
+        clock(recording, rest.end_s, "%H:%M"),
+        duration(rest.total_sleep_min),
+        format!("{}{remarks}", rest.reason),
+    ]
 }
 
 fn cards(night: &NightSummary) -> Vec<[String; 3]> {
@@ -109,9 +137,14 @@ fn cards(night: &NightSummary) -> Vec<[String; 3]> {
         card(
             "Efficiency",
             night.efficiency_pct.map(|percent| format!("{percent:.0}%")),
-            night
-                .latency_min
-                .map_or(String::new(), |minutes| format!("asleep after {}", duration(minutes))),
+            night.latency_min.map_or(String::new(), |minutes| {
+                format!("asleep after {} (SOL)", duration(minutes))
+            }),
+        ),
+        card(
+            "Wake after onset (WASO)",
+            night.waso_min.map(duration),
+            night.awakenings.map_or(String::new(), |count| format!("awakenings: {count}")),
         ),
         card(
             "Resting heart rate",
@@ -129,8 +162,10 @@ fn cards(night: &NightSummary) -> Vec<[String; 3]> {
             from(night.coverage.breathing_pct),
         ),
     ];
-    if let (Some(deep), Some(rem)) = (stage("deep"), stage("rem")) {
-        cards.insert(2, card("Deep sleep", Some(deep), format!("and {rem} of REM")));
+    if let (Some(deep), Some(rem)) = (stage("deep"), stage("rem"))
+        && !night.flags.iter().any(|name| name == Flag::StagesWithoutPulse.name())
+    {
+        cards.insert(3, card("Deep sleep", Some(deep), format!("and {rem} of REM")));
     }
     cards
 }

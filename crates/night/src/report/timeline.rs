@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use stillbeat_core::{Hypnogram, Recording, Resolution, Sensor, Stage};
 use stillbeat_dsp::stats::mean;
-use stillbeat_night::Epoch;
 use stillbeat_preprocess::true_runs;
 use stillbeat_report::Plot;
 
 use super::clock;
+use crate::Epoch;
 
 /// A longer span is drawn from the means of several epochs.
 const MAX_POINTS: usize = 1500;
@@ -23,6 +23,7 @@ impl Timeline<'_> {
     pub(super) fn overview(&self) -> Vec<Plot> {
         let shaded = |plot: Plot| {
             plot.shade("in bed", self.spans(|epoch| epoch.night.is_some()))
+                .shade("other rest", self.spans(|epoch| epoch.rest.is_some()))
                 .shade("not worn", self.spans(|epoch| epoch.wear == Some(false)))
                 .shade("not recorded", self.spans(|epoch| epoch.wear.is_none()))
         };

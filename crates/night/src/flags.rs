@@ -1,0 +1,121 @@
+//! What weakens the figures of a night or a rest.
+
+use std::ops::Range;
+
+use stillbeat_core::Stage;
+use stillbeat_preprocess::true_runs;
+
+use crate::epochs::{Epoch, MINUTE};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Flag {
+    CutAtStart,
+    CutAtEnd,
+    IdleSleep,
+    Interrupted,
+    OnsetNotSeen,
+    Unscored,
+    MostlyUnscored,
+    StagesWithoutPulse,
+    NotInDiary,
+}
+
+use Flag::*;
+
+/// In the order of [`Flag`]: the name that is stored, and words that follow "this night".
+const FLAGS: [(Flag, &str, &str); 9] = [
+    (CutAtStart, "cut_at_start", "begins where the data begin, so it may have begun earlier"),
+    (CutAtEnd, "cut_at_end", "ends where the data end, so it may have gone on"),
+    (IdleSleep, "idle_sleep", "has gaps in which the logger slept, which are taken as lying still"),
+    (
+        Interrupted,
+        "interrupted",
+        "includes half an hour or more up and about, which counts as time in bed",
+    ),
+    (OnsetNotSeen, "onset_not_seen", "has no latencies, since sleep may have begun unseen"),
+    (
+        Unscored,
+        "unscored",
+        "is partly not recorded or not worn, which counts as time in bed and not as sleep",
+    ),
+    (
+        MostlyUnscored,
+        "mostly_unscored",
+        "has no figures of sleep, since over half of it is not recorded or not worn",
+    ),
+    (
+        StagesWithoutPulse,
+        "stages_without_pulse",
+        "has no pulse in over a quarter of its sleep, so its deep and REM minutes rest in part on the time of night",
+    ),
+    (NotInDiary, "not_in_diary", "is not in the diary, so its time in bed is from the signal"),
+];
+
+impl Flag {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        FLAGS.iter().find(|flag| flag.1 == name).map(|flag| flag.0)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        FLAGS[self as usize].1
+    }
+
+    pub(crate) fn meaning(self) -> &'static str {
+        FLAGS[self as usize].2
+    }
+}
+
+pub(crate) fn names(flags: &[Flag]) -> Vec<String> {
+    flags.iter().map(|flag| flag.name().into()).collect()
+}
+
+/// The flags of the epochs `span`, which need no stages.
+pub(crate) fn of_rest(all: &[Epoch], span: &Range<usize>) -> Vec<Flag> {
+    // A part of a joined recording may be missing, and its edge cuts a night as the file's does.
+    let is_lost = |flank: &[Epoch]| flank.iter().all(|epoch| epoch.wear.is_none());
+    raised([
+        (CutAtStart, is_lost(&all[span.start.saturating_sub(MINUTE)..span.start])),
+        (CutAtEnd, is_lost(&all[span.end..all.len().min(span.end + MINUTE)])),
+        (IdleSleep, all[span.clone()].iter().any(|epoch| epoch.is_idle)),
+    ])
+}
+
+/// The flags of the epochs `span`, once they are staged.
+pub(crate) fn of_night(all: &[Epoch], span: &Range<usize>) -> Vec<Flag> {
+    let epochs = &all[span.clone()];
+    let unscored = |part: &[Epoch]| part.iter().filter(|epoch| epoch.stage.is_none()).count();
+    let is_asleep = |epoch: &Epoch| epoch.stage.is_some_and(|stage| stage != Stage::Wake);
+    let is_mostly_unscored = 2 * unscored(epochs) > epochs.len();
+    let edges = of_rest(all, span);
+    // A few epochs of sleep before a gap do not show that the person had fallen asleep.
+    let sleep = true_runs(epochs.iter().map(is_asleep));
+    let lasting = sleep.iter().find(|run| run.len() >= 5 * MINUTE).or(sleep.first());
+    let is_onset_hidden = lasting.is_some_and(|run| {
+        unscored(&epochs[..run.start]) > 2 * MINUTE
+            || (run.start == 0 && edges.contains(&CutAtStart))
+    });
+    let up = true_runs(epochs.iter().map(|epoch| epoch.activity > Some(0.0) && !is_asleep(epoch)));
+    let staged =
+        epochs.iter().filter(|epoch| is_asleep(epoch) && epoch.stage != Some(Stage::Sleep));
+    let blind = staged.clone().filter(|epoch| epoch.heart_rate_bpm.is_none()).count();
+    let own = raised([
+        (Interrupted, up.iter().any(|run| run.len() >= 30 * MINUTE)),
+        (OnsetNotSeen, !is_mostly_unscored && is_onset_hidden),
+        (Unscored, !is_mostly_unscored && unscored(epochs) >= 15 * MINUTE),
+        (MostlyUnscored, is_mostly_unscored),
+        (StagesWithoutPulse, 4 * blind > staged.count()),
+    ]);
+    [edges, own].concat()
+}
+
+fn raised(flags: impl IntoIterator<Item = (Flag, bool)>) -> Vec<Flag> {
+    flags.into_iter().filter_map(|(flag, holds)| holds.then_some(flag)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_flag_is_found_by_its_name() {
+        assert!(super::FLAGS.iter().all(|own| super::Flag::named(own.0.name()) == Some(own.0)));
+    }
+}

@@ -1,0 +1,84 @@
+//! The beats of whichever channel shows them.
+
+use stillbeat_core::{BeatDetector, Beats, DetectError, Input, RateWindow, Sensor};
+use stillbeat_dsp::stats::sum_by;
+use stillbeat_ecg::Ecg;
+use stillbeat_tracker::Tracker;
+
+use crate::channels::{Channels, names};
+
+/// Where vouched intervals fill this share of the recording, no other channel is tried.
+const ENOUGH: f64 = 0.8;
+/// A later choice replaces an earlier one only if it covers this many times as much. Hand-tuned.
+const CLEARLY_MORE: f64 = 1.25;
+
+#[derive(Default)]
+pub(crate) struct Heart {
+    pub(crate) beats: Beats,
+    pub(crate) rates: Vec<RateWindow>,
+    /// Its position among [`Channels::for_beats`].
+    pub(crate) source: usize,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Heart {
+    fn of(input: &Input<'_>, source: usize) -> Result<Self, DetectError> {
+        let (beats, rates) = match input.sensor() {
+            Sensor::Ecg => (Ecg::default().detect(input)?, Vec::new()),
+            _ => Tracker::default().track(input).map(|tracked| (tracked.beats, tracked.rates))?,
+        };
+        Ok(Self { beats, rates, source, warnings: Vec::new() })
+    }
+
+    fn covered_s(&self) -> f64 {
+        sum_by(&self.beats, |beat| beat.interval_s.unwrap_or(0.0))
+    }
+}
+
+/// A loose lead is seldom flat, so each channel is judged by the beats that it gives.
+pub(crate) fn find(channels: &Channels<'_>) -> Result<Heart, DetectError> {
+    let inputs = channels.for_beats();
+    let end_s = inputs.iter().map(Input::end_s).fold(0.0, f64::max);
+    let (mut best, mut refusal) = (None::<Heart>, None);
+    for (source, input) in inputs.iter().enumerate() {
+        match Heart::of(input, source) {
+            Ok(own)
+                if best
+                    .as_ref()
+                    .is_none_or(|best| own.covered_s() > CLEARLY_MORE * best.covered_s()) =>
+            {
+                best = Some(own);
+            }
+            Ok(_) => {}
+            Err(error) => refusal = refusal.or(Some(error)),
+        }
+        if best.as_ref().is_some_and(|best| best.covered_s() >= ENOUGH * end_s) {
+            break;
+        }
+    }
+    match (best, refusal) {
+        (Some(mut best), _) => {
+            best.warnings.extend((best.source > 0).then(|| {
+                let [first, used] =
+                    [0, best.source].map(|source| names(&inputs[source]).join(", "));
+                format!("too few beats show in {first}, so those of {used} are used")
+            }));
+            Ok(best)
+        }
+        // An accelerometer still shows sleep and wake.
+        (_, Some(cause @ (DetectError::RateTooLow { .. } | DetectError::TooShort { .. })))
+            if channels.sensor() == Sensor::Wrist && end_s >= 30.0 =>
+        {
+            let warning = match cause {
+                DetectError::RateTooLow { rate_hz, needed_hz } => {
+                    format!(
+                        "no pulse is looked for at {rate_hz:.0} Hz, since it needs {needed_hz} Hz"
+                    )
+                }
+                _ => "no pulse is looked for, since no stretch between gaps is long enough".into(),
+            };
+            Ok(Heart { warnings: vec![warning], ..Heart::default() })
+        }
+        (_, refusal) => refusal.map_or(Ok(Heart::default()), Err),
+    }
+}

@@ -1,0 +1,94 @@
+//! Periods of rest, from an accelerometer, a bed or an ECG.
+
+use std::ops::Range;
+
+use stillbeat_core::Sensor;
+use stillbeat_dsp::stats::{mean, median, quantile};
+use stillbeat_preprocess::true_runs;
+
+use crate::epochs::{Epoch, HOUR, MINUTE, near};
+
+/// Over ten minutes, a resting body moves in less than this share of the time. Chosen on `ichi14`,
+/// where 0.2 and 0.3 do as well.
+const RESTING: f64 = 0.25;
+/// Over three minutes, someone who lies awake moves in less than this share. Hand-tuned.
+const LYING: f64 = 0.6;
+/// A shorter stillness is common in someone who sits.
+pub(crate) const SHORTEST_BOUT: usize = 20 * MINUTE;
+/// Sleep on either side of a longer break is two sleeps.
+pub(crate) const LONGEST_BREAK: usize = 150 * MINUTE;
+
+/// Bouts of rest with the breaks between them.
+#[derive(Debug, Clone)]
+pub(crate) struct Period {
+    pub(crate) epochs: Range<usize>,
+    /// How many of them are rest.
+    pub(crate) rested: usize,
+}
+
+/// Whether each epoch is rest.
+pub(crate) fn resting(epochs: &[Epoch], sensor: Sensor) -> Vec<bool> {
+    let all = 0..epochs.len();
+    let flags: Vec<bool> = match sensor {
+        Sensor::Wrist => all.map(|index| is_calm(epochs, index, 5 * MINUTE, RESTING)).collect(),
+        Sensor::Bed => vec![true; epochs.len()],
+        // With nothing but an ECG, the night is where the heart stays slow.
+        _ => {
+            let usual = |index: usize| {
+                let near = near(epochs, index, 15 * MINUTE).iter();
+                median(&Vec::from_iter(near.filter_map(|epoch| epoch.heart_rate_bpm)))
+            };
+            let rates: Vec<Option<f64>> = all.map(usual).collect();
+            let known: Vec<f64> = rates.iter().flatten().copied().collect();
+            let limit = quantile(&known, 0.1)
+                .zip(quantile(&known, 0.75))
+                .map(|(slow, usual)| (slow + usual) / 2.0);
+            rates.iter().map(|&rate| rate.is_some() && rate < limit).collect()
+        }
+    };
+    flags.iter().zip(epochs).map(|(&rests, epoch)| rests && epoch.wear == Some(true)).collect()
+}
+
+fn is_calm(epochs: &[Epoch], index: usize, reach: usize, limit: f64) -> bool {
+    let activity = near(epochs, index, reach).iter().filter_map(|epoch| epoch.activity);
+    mean(&Vec::from_iter(activity)).is_some_and(|activity| activity < limit)
+}
+
+/// Joins bouts over a break that is short beside the rest on both its sides. So a broken night
+/// stays one, and a doze in the evening stays apart from it.
+pub(crate) fn periods(epochs: &[Epoch], resting: &[bool]) -> Vec<Period> {
+    let is_known = |epoch: &&Epoch| epoch.wear.is_some();
+    let belong_together = |a: &Period, b: &Period| {
+        let between = &epochs[a.epochs.end..b.epochs.start];
+        let longest = 10 * MINUTE + 3 * a.rested.min(b.rested) / 2;
+        between.len() <= LONGEST_BREAK && between.iter().filter(is_known).count() <= longest
+    };
+    // A short dropout does not end a bout.
+    let mut resting = resting.to_vec();
+    for gap in true_runs(epochs.iter().map(|epoch| epoch.wear.is_none())) {
+        let is_inside =
+            gap.start > 0 && resting[gap.start - 1] && resting.get(gap.end) == Some(&true);
+        let is_short = gap.len() < HOUR / 2;
+        resting[gap].fill(is_inside && is_short);
+    }
+    let mut periods: Vec<Period> = Vec::new();
+    for bout in true_runs(resting).into_iter().filter(|bout| bout.len() >= SHORTEST_BOUT) {
+        let mut period = Period { rested: bout.len(), epochs: bout };
+        while let Some(before) = periods.pop_if(|before| belong_together(before, &period)) {
+            period.epochs.start = before.epochs.start;
+            period.rested += before.rested;
+        }
+        periods.push(period);
+    }
+    periods
+}
+
+/// Rest begins about when sleep does, and time in bed up to half an hour earlier. It ends likewise.
+pub(crate) fn with_wake_at_the_ends(rest: &Range<usize>, epochs: &[Epoch]) -> Range<usize> {
+    let lies = |&index: &usize| {
+        epochs[index].wear == Some(true) && is_calm(epochs, index, 3 * MINUTE / 2, LYING)
+    };
+    let before = (0..rest.start).rev().take(30 * MINUTE).take_while(lies).count();
+    let after = (rest.end..epochs.len()).take(30 * MINUTE).take_while(lies).count();
+    rest.start - before..rest.end + after
+}
