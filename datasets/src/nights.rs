@@ -9,7 +9,7 @@ use stillbeat_ingest::{ReadOptions, StageCodes};
 
 use crate::checksum::sha256;
 use crate::pattern::fill;
-use crate::{Cohort, DatasetError, Entry};
+use crate::{Cohort, DatasetError, Entry, Manifest};
 
 type Fault = Box<dyn std::error::Error>;
 
@@ -162,6 +162,13 @@ impl SleepCase {
     fn of(hypnogram: Hypnogram) -> Self {
         let night = Night::new(hypnogram.start_s, hypnogram.stages.len());
         Self { night, hypnogram, checksums: BTreeMap::new(), warnings: Vec::new() }
+    }
+}
+
+impl Manifest {
+    /// Whether its nights have raw signals, not just lists, beside their stages.
+    pub fn has_staged_waveforms(&self) -> bool {
+        self.is_simulated() || self.sleep.as_ref().is_some_and(|files| files.recording.is_some())
     }
 }
 

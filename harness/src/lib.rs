@@ -16,6 +16,7 @@
 mod analysis;
 mod candidates;
 mod check;
+mod night;
 mod program;
 mod provenance;
 mod results;

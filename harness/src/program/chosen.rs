@@ -1,23 +1,26 @@
-//! A study of either kind.
+//! A study of any kind.
 
 use std::path::Path;
 
 use stillbeat_datasets::{Cohort, Manifest};
 
 use super::Methods;
+use crate::night::NightStudy;
 use crate::{HarnessError, Results, SleepStudy};
 
 pub(super) enum Study {
     Beats(Box<crate::Study>),
     Sleep(Box<SleepStudy>),
+    Night(Box<NightStudy>),
 }
 
-/// Calls the method of this name that both kinds have.
+/// Calls the method of this name that every kind has.
 macro_rules! either {
     ($study:expr, $method:ident) => {
         match $study {
             Study::Beats(study) => study.$method(),
             Study::Sleep(study) => study.$method(),
+            Study::Night(study) => study.$method(),
         }
     };
 }
@@ -25,6 +28,7 @@ macro_rules! either {
 impl Study {
     pub(super) fn read(path: &Path, methods: &Methods) -> Result<Self, HarnessError> {
         Ok(match SleepStudy::is_at(path)? {
+            true if NightStudy::is_at(path)? => Self::Night(NightStudy::read(path)?.into()),
             true => Self::Sleep(SleepStudy::read(path, &methods.stagers)?.into()),
             false => Self::Beats(crate::Study::read(path, &methods.detectors)?.into()),
         })
@@ -50,6 +54,7 @@ impl Study {
         match self {
             Self::Beats(study) => manifest.has(study.sensor()),
             Self::Sleep(_) => manifest.has_stages(),
+            Self::Night(_) => manifest.has_staged_waveforms(),
         }
     }
 
@@ -58,6 +63,9 @@ impl Study {
         match self {
             Self::Beats(study) => format!("{} signals", study.sensor()),
             Self::Sleep(_) => "hypnograms; its manifest needs [sleep]".into(),
+            Self::Night(_) => {
+                "staged waveforms; its manifest needs a `recording` in [sleep]".into()
+            }
         }
     }
 
@@ -69,6 +77,7 @@ impl Study {
         match self {
             Self::Beats(study) => study.run(cohort),
             Self::Sleep(study) => study.run(cohort, cache),
+            Self::Night(study) => study.run(cohort),
         }
     }
 }

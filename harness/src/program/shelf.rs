@@ -7,9 +7,10 @@ use anyhow::{Context, bail};
 use super::Methods;
 use super::chosen::Study;
 
-const BUILT_IN: [(&str, &str); 5] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("bcg.toml", include_str!("../../studies/bcg.toml")),
     ("ecg.toml", include_str!("../../studies/ecg.toml")),
+    ("night.toml", include_str!("../../studies/night.toml")),
     ("phase.toml", include_str!("../../studies/phase.toml")),
     ("pulse.toml", include_str!("../../studies/pulse.toml")),
     ("sleep.toml", include_str!("../../studies/sleep.toml")),
