@@ -78,11 +78,15 @@ pub(crate) fn measure_axes(epochs: &mut [Epoch], input: &Input<'_>) -> NoiseFloo
     let floor = NoiseFloor::of(&blocks);
     let limit_g = floor.0.sqrt().max(MOVING_SECOND_G);
 
-    let mut last_pose = None;
+    let mut still_pose = None;
     for ((epoch, blocks), deviations) in epochs.iter_mut().zip(blocks).zip(deviations) {
-        // A turn may fall between two blocks. Within one, it would have had this variance.
+        // A turn may fall between two still blocks. Within one, it would have had this variance.
         let moves = |block: &&Block| {
-            let turn = last_pose.replace(block.pose).map_or(0.0, |last| distance(last, block.pose));
+            let last = std::mem::replace(
+                &mut still_pose,
+                (!floor.is_movement(block.variance)).then_some(block.pose),
+            );
+            let turn = last.map_or(0.0, |last| distance(last, block.pose));
             floor.is_movement(block.variance.max(turn * turn / 4.0))
         };
         let moved = blocks.iter().filter(moves).count();

@@ -9,10 +9,11 @@ use stillbeat_preprocess::true_runs;
 use crate::epochs::{Epoch, HOUR, MINUTE, near};
 
 /// Over ten minutes, a resting body moves in less than this share of the time. Chosen on `ichi14`,
-/// where 0.2 and 0.3 do as well.
-const RESTING: f64 = 0.25;
-/// Over three minutes, someone who lies awake moves in less than this share. Hand-tuned.
-const LYING: f64 = 0.6;
+/// where 0.2 and 0.35 do about as well.
+const RESTING: f64 = 0.3;
+/// Over five minutes, someone who lies awake moves in less than this share. Chosen on `ichi14`,
+/// where less loses the sleep of people whose limbs jerk.
+const LYING: f64 = 0.7;
 /// A shorter stillness is common in someone who sits.
 pub(crate) const SHORTEST_BOUT: usize = 20 * MINUTE;
 /// Sleep on either side of a longer break is two sleeps.
@@ -86,9 +87,12 @@ pub(crate) fn periods(epochs: &[Epoch], resting: &[bool]) -> Vec<Period> {
 /// Rest begins about when sleep does, and time in bed up to half an hour earlier. It ends likewise.
 pub(crate) fn with_wake_at_the_ends(rest: &Range<usize>, epochs: &[Epoch]) -> Range<usize> {
     let lies = |&index: &usize| {
-        epochs[index].wear == Some(true) && is_calm(epochs, index, 3 * MINUTE / 2, LYING)
+        epochs[index].wear == Some(true) && is_calm(epochs, index, 5 * MINUTE / 2, LYING)
     };
     let before = (0..rest.start).rev().take(30 * MINUTE).take_while(lies).count();
     let after = (rest.end..epochs.len()).take(30 * MINUTE).take_while(lies).count();
-    rest.start - before..rest.end + after
+    // The five minutes reach a little into the day.
+    let calm = (rest.start - before..rest.end + after)
+        .filter(|&index| epochs[index].activity < Some(LYING));
+    calm.clone().next().unwrap_or(rest.start)..calm.max().map_or(rest.end, |last| last + 1)
 }
