@@ -51,7 +51,7 @@ fn one_file_gives_five_files_and_is_done_again_only_if_something_changed() {
         files.keys().map(|name| name.to_str().unwrap()).collect::<Vec<_>>(),
         ["beats.csv", "breaths.csv", "epochs.csv", "report.html", "summary.json"]
     );
-    assert!(files[Path::new("beats.csv")] == run("beats night.edf").out.as_bytes());
+    assert!(files[Path::new("beats.csv")] == run("beats night.edf --method ecg").out.as_bytes());
     assert_eq!(column(str::from_utf8(&files[Path::new("epochs.csv")]).unwrap(), 12).len(), 12);
 
     assert!(run("analyze night.edf --out out").said.contains("up to date"));
