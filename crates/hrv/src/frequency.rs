@@ -3,10 +3,16 @@
 use stillbeat_core::Interval;
 use stillbeat_dsp::interpolate::cubic_spline;
 use stillbeat_dsp::spectrum::{Spectrum, welch};
+use stillbeat_dsp::stats::sum_by;
 
 use crate::unbroken_runs;
 
 const RESAMPLE_HZ: f64 = 4.0;
+/// The Task Force's short-term recording.
+const EPISODE_S: f64 = 300.0;
+/// The share of a window that must be measured, not bridged. A bridge holds no HF power, so HF is
+/// too low by about the share that is bridged. Hand-tuned.
+const MIN_FILLED: f64 = 0.8;
 
 /// A spectrum in ms²/Hz for each unbroken episode of `episode_s`; the standard is 300 s.
 ///
@@ -15,18 +21,42 @@ const RESAMPLE_HZ: f64 = 4.0;
 pub fn episode_spectra(intervals: &[Interval], episode_s: f64) -> Vec<Spectrum> {
     let samples = ((episode_s * RESAMPLE_HZ) as usize).max(2);
     let spectra_of = |run: &[Interval]| -> Vec<Spectrum> {
-        let (times, lengths_ms): (Vec<f64>, Vec<f64>) =
-            run.iter().map(|i| (i.end_s, 1e3 * i.length_s)).unzip();
-        let count = ((times[times.len() - 1] - times[0]) * RESAMPLE_HZ) as usize;
-        let grid = (0..count).map(|i| times[0] + i as f64 / RESAMPLE_HZ);
-        let series: Vec<f32> =
-            cubic_spline(&times, &lengths_ms, grid).into_iter().map(|ms| ms as f32).collect();
-        series
+        resampled_ms(run)
             .chunks_exact(samples)
             .filter_map(|episode| welch(episode, RESAMPLE_HZ, samples))
             .collect()
     };
     unbroken_runs(intervals).flat_map(spectra_of).collect()
+}
+
+/// One spectrum of the `intervals` in a window of `length_s`, across the breaks between them.
+pub(crate) fn bridged_spectrum(intervals: &[Interval], length_s: f64) -> Option<Spectrum> {
+    if sum_by(intervals, |interval| interval.length_s) < MIN_FILLED * length_s {
+        return None;
+    }
+    // A spline overshoots in a long break, so knots on a straight line are put there.
+    let mut knots = vec![*intervals.first()?];
+    for pair in intervals.windows(2) {
+        let (from, to) = (pair[0], pair[1]);
+        let parts = ((to.end_s - from.end_s) / to.length_s).round().max(1.0);
+        knots.extend((1..parts as usize).map(|part| {
+            let between = |a: f64, b: f64| a + (b - a) * part as f64 / parts;
+            Interval::new(between(from.end_s, to.end_s), between(from.length_s, to.length_s))
+        }));
+        knots.push(to);
+    }
+    knots.dedup_by(|later, earlier| later.end_s <= earlier.end_s);
+    let series = resampled_ms(&knots);
+    welch(&series, RESAMPLE_HZ, series.len().min((EPISODE_S * RESAMPLE_HZ) as usize))
+}
+
+/// The lengths of some intervals at 4 Hz, by a cubic spline.
+fn resampled_ms(intervals: &[Interval]) -> Vec<f32> {
+    let (times, lengths_ms): (Vec<f64>, Vec<f64>) =
+        intervals.iter().map(|i| (i.end_s, 1e3 * i.length_s)).unzip();
+    let count = ((times[times.len() - 1] - times[0]) * RESAMPLE_HZ) as usize;
+    let grid = (0..count).map(|i| times[0] + i as f64 / RESAMPLE_HZ);
+    cubic_spline(&times, &lengths_ms, grid).into_iter().map(|ms| ms as f32).collect()
 }
 
 /// The power in the standard bands.
@@ -44,7 +74,7 @@ pub struct BandPowers {
 impl BandPowers {
     /// The mean over all unbroken five-minute episodes; `None` if there is none.
     pub fn of(intervals: &[Interval]) -> Option<Self> {
-        Spectrum::average(episode_spectra(intervals, 300.0)).as_ref().map(Self::of_spectrum)
+        Spectrum::average(episode_spectra(intervals, EPISODE_S)).as_ref().map(Self::of_spectrum)
     }
 
     /// The powers in a spectrum from [`episode_spectra`].

@@ -14,14 +14,22 @@
 
 mod classify;
 mod frequency;
+mod local;
+mod night;
+mod rhythm;
+mod shape;
+mod snippets;
+mod tachogram;
 mod time;
+mod timing;
 mod window;
 
 pub use classify::Classified;
 pub use frequency::{BandPowers, episode_spectra};
+pub use night::NightHrv;
 use stillbeat_core::Interval;
 pub use time::TimeDomain;
-pub use window::{NightHrv, Rhythm, Window, Withheld};
+pub use window::{Rhythm, Window, Withheld};
 
 /// Splits the intervals wherever one does not begin at the end of the one before.
 pub fn unbroken_runs(intervals: &[Interval]) -> impl Iterator<Item = &[Interval]> {

@@ -26,9 +26,8 @@ impl TimeDomain {
     pub fn of(intervals: &[Interval]) -> Self {
         let lengths_ms: Vec<f64> =
             intervals.iter().map(|interval| 1e3 * interval.length_s).collect();
-        let steps_ms: Vec<f64> = unbroken_runs(intervals)
-            .flat_map(|run| run.windows(2).map(|pair| 1e3 * (pair[1].length_s - pair[0].length_s)))
-            .collect();
+        let steps_ms: Vec<f64> =
+            successive_s(intervals).iter().map(|[a, b]| 1e3 * (b - a)).collect();
         let mean_of = |term: &dyn Fn(f64) -> f64| {
             (!steps_ms.is_empty()).then(|| stats::sum_by(&steps_ms, term) / steps_ms.len() as f64)
         };
@@ -43,6 +42,12 @@ impl TimeDomain {
             pnn20: percent_over(20.0),
         }
     }
+}
+
+/// The lengths of each two intervals of which the second begins where the first ends.
+pub(crate) fn successive_s(intervals: &[Interval]) -> Vec<[f64; 2]> {
+    let pairs = unbroken_runs(intervals).flat_map(|run| run.windows(2));
+    pairs.map(|pair| [pair[0].length_s, pair[1].length_s]).collect()
 }
 
 #[cfg(test)]

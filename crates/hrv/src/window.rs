@@ -2,10 +2,20 @@
 
 use std::ops::Range;
 
-use stillbeat_core::{Beat, Interval, within};
-use stillbeat_dsp::stats::{mean, median, sum_by};
+use stillbeat_core::{Interval, within};
+use stillbeat_dsp::stats::{sd, sum_by};
 
-use crate::{Classified, TimeDomain};
+use crate::classify::{Class, Labelled};
+use crate::time::successive_s;
+use crate::{BandPowers, Classified, TimeDomain, frequency};
+
+/// The share of a window that intervals must fill for a rate and a rhythm, and for variability.
+const FOR_RATE: f64 = 1.0 / 3.0;
+const FOR_VARIABILITY: f64 = 2.0 / 3.0;
+/// Variability needs this many successive differences of normal intervals, and this many for each
+/// beat. Hand-tuned: a third of beats ectopic at random leaves enough, and trigeminy does not.
+const MIN_STEPS: usize = 4;
+const MIN_STEPS_A_BEAT: f64 = 0.1;
 
 /// A description of the intervals, not a diagnosis.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,7 +79,8 @@ impl std::fmt::Display for Withheld {
 pub struct Window {
     /// The rhythm.
     pub rhythm: Option<Rhythm>,
-    /// The percentage of beats that are not normal.
+    /// The percentage of beats that are ectopic. In an irregular rhythm no beat is due at any time,
+    /// so none can be called premature, and this is `None`.
     pub ectopic_pct: Option<f64>,
     /// From every beat, normal or not.
     pub heart_rate_bpm: Option<f64>,
@@ -77,83 +88,84 @@ pub struct Window {
     pub sdnn_ms: Option<f64>,
     /// Over the normal intervals.
     pub rmssd_ms: Option<f64>,
+    /// Successive differences over 50 ms, as a percentage of the normal intervals (Task Force).
+    pub pnn50_pct: Option<f64>,
+    /// The standard deviation of the Poincaré plot across its line of identity.
+    pub sd1_ms: Option<f64>,
+    /// The standard deviation of the Poincaré plot along it.
+    pub sd2_ms: Option<f64>,
     /// Why there is no variability, if there is none.
     pub withheld: Option<Withheld>,
 }
 
-/// The heart's figures over some epochs of a night.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
-pub struct NightHrv {
-    /// The median of the epochs' SDNN, which over 30 s is smaller than over five minutes.
-    pub sdnn_ms: Option<f64>,
-    /// The median of the epochs' RMSSD.
-    pub rmssd_ms: Option<f64>,
-    /// The mean SDNN of five-minute windows.
-    pub sdnn_index_ms: Option<f64>,
-    /// The percentage of beats that are not normal.
-    pub ectopic_pct: Option<f64>,
-    /// The percentage of the epochs with a rhythm in which it is irregular.
-    pub irregular_pct: Option<f64>,
-    /// Why there is no RMSSD, if there is none.
-    pub withheld: Option<Withheld>,
-}
-
 impl Classified {
-    /// The figures of the beats in `span_s`.
+    /// The figures of the beats in `span_s`, and of the intervals that end at them.
     pub fn window(&self, span_s: Range<f64>) -> Window {
-        let before = |edge_s: f64| self.beats.partition_point(|beat| beat.time_s < edge_s);
-        let own = before(span_s.start)..before(span_s.end).max(before(span_s.start));
-        let fills = |intervals: &[Interval], share: f64| {
-            sum_by(intervals, |i| i.length_s) >= share * (span_s.end - span_s.start)
-        };
-        let all: Vec<Interval> =
-            self.beats[own.clone()].iter().filter_map(Beat::interval).collect();
-        if !fills(&all, 1.0 / 3.0) {
+        let length_s = span_s.end - span_s.start;
+        let own = self.during(span_s);
+        let all: Vec<Interval> = own.iter().filter_map(|one| one.beat.interval()).collect();
+        let filled = sum_by(&all, |interval| interval.length_s) / length_s;
+        if all.is_empty() || filled < FOR_RATE {
             return Window { withheld: Some(Withheld::FewBeats), ..Window::default() };
         }
-        let normal: Vec<Interval> = own.clone().filter_map(|i| self.normal_interval(i)).collect();
-        let near = within(&self.beats, span_s.start - 45.0..span_s.end + 45.0, |beat| beat.time_s);
-        let step = |three: &[Beat]| Some((three[2].interval_s? / three[0].interval_s?).ln().abs());
-        let steps: Vec<f64> = near.windows(3).filter_map(step).collect();
-        let is_irregular = median(&steps).is_some_and(|step| step > 0.13);
-        let withheld = match () {
-            () if is_irregular => Some(Withheld::Irregular),
-            () if !fills(&all, 2.0 / 3.0) => Some(Withheld::FewBeats),
-            () if !fills(&normal, 0.4) => Some(Withheld::Ectopy),
-            () => None,
-        };
-        let hrv = if withheld.is_none() { TimeDomain::of(&normal) } else { TimeDomain::default() };
-        let ectopic = self.is_ectopic[own.clone()].iter().filter(|&&is| is).count();
-        Window {
-            rhythm: Some(if is_irregular { Rhythm::Irregular } else { Rhythm::Regular }),
-            ectopic_pct: (!is_irregular).then(|| 100.0 * ectopic as f64 / own.len() as f64),
-            heart_rate_bpm: TimeDomain::of(&all).mean_rate_bpm,
-            sdnn_ms: hrv.sdnn_ms,
-            rmssd_ms: hrv.rmssd_ms,
-            withheld,
+        let count = |is: fn(&Labelled) -> bool| own.iter().filter(|one| is(one)).count();
+        let heart_rate_bpm = Some(60.0 * all.len() as f64 / (filled * length_s));
+        let regular = count(|one| !one.is_irregular);
+        if 2 * regular <= own.len() {
+            let (rhythm, withheld) = (Some(Rhythm::Irregular), Some(Withheld::Irregular));
+            return Window { rhythm, heart_rate_bpm, withheld, ..Window::default() };
         }
+        let ectopic = count(|one| !one.is_irregular && one.class == Class::Ectopic);
+        let window = Window {
+            rhythm: Some(Rhythm::Regular),
+            ectopic_pct: Some(100.0 * ectopic as f64 / regular as f64),
+            heart_rate_bpm,
+            ..Window::default()
+        };
+        let normal: Vec<Interval> = own.iter().filter_map(|one| one.normal).collect();
+        let pairs_s = successive_s(&normal);
+        let has_steps =
+            pairs_s.len() >= MIN_STEPS && pairs_s.len() as f64 >= MIN_STEPS_A_BEAT * regular as f64;
+        if has_steps && filled >= FOR_VARIABILITY {
+            return window.with_variability(&normal, &pairs_s);
+        }
+        let is_ectopy = !has_steps && ectopic > count(|one| one.class == Class::Artefact);
+        let why = if is_ectopy { Withheld::Ectopy } else { Withheld::FewBeats };
+        Window { withheld: Some(why), ..window }
     }
 
-    /// The figures over the 30 s epochs that begin at the ascending `starts_s`.
-    pub fn night(&self, starts_s: &[f64]) -> NightHrv {
-        let epochs: Vec<Window> = starts_s.iter().map(|&at| self.window(at..at + 30.0)).collect();
-        let all = |of: fn(&Window) -> Option<f64>| -> Option<Vec<f64>> {
-            Some(epochs.iter().filter_map(of).collect::<Vec<_>>()).filter(|all| all.len() >= 10)
+    /// The spectrum of the normal intervals in `span_s`, with short breaks bridged. `None` if
+    /// [`Classified::window`] withholds variability, or if too much would have to be bridged.
+    pub fn band_powers(&self, span_s: Range<f64>) -> Option<BandPowers> {
+        if self.window(span_s.clone()).withheld.is_some() {
+            return None;
+        }
+        let length_s = span_s.end - span_s.start;
+        let normal: Vec<Interval> =
+            self.during(span_s).iter().filter_map(|one| one.normal).collect();
+        frequency::bridged_spectrum(&normal, length_s).as_ref().map(BandPowers::of_spectrum)
+    }
+
+    fn during(&self, span_s: Range<f64>) -> &[Labelled] {
+        within(&self.0, span_s, |one| one.beat.time_s)
+    }
+}
+
+impl Window {
+    fn with_variability(self, normal: &[Interval], pairs_s: &[[f64; 2]]) -> Self {
+        let hrv = TimeDomain::of(normal);
+        let poincare = |sign: f64| {
+            let along =
+                pairs_s.iter().map(|[a, b]| 1e3 * (b + sign * a) / std::f64::consts::SQRT_2);
+            sd(&along.collect::<Vec<f64>>())
         };
-        let runs = starts_s.chunk_by(|a, b| b - a < 31.0).flat_map(|run| run.chunks_exact(10));
-        let sdnn: Vec<f64> = runs.filter_map(|r| self.window(r[0]..r[0] + 300.0).sdnn_ms).collect();
-        let rmssd_ms = all(|e| e.rmssd_ms).and_then(|all| median(&all));
-        let count = |why: &Withheld| epochs.iter().filter(|e| e.withheld == Some(*why)).count();
-        let reasons = [Withheld::Ectopy, Withheld::Irregular, Withheld::FewBeats];
-        NightHrv {
-            sdnn_ms: all(|e| e.sdnn_ms).and_then(|all| median(&all)),
-            rmssd_ms,
-            sdnn_index_ms: mean(&sdnn),
-            ectopic_pct: all(|e| e.ectopic_pct).and_then(|all| mean(&all)),
-            irregular_pct: all(|e| Some(100.0 * f64::from(e.rhythm? == Rhythm::Irregular)))
-                .and_then(|all| mean(&all)),
-            withheld: reasons.into_iter().max_by_key(count).filter(|_| rmssd_ms.is_none()),
+        Self {
+            sdnn_ms: hrv.sdnn_ms,
+            rmssd_ms: hrv.rmssd_ms,
+            pnn50_pct: hrv.pnn50.map(|pct| pct * pairs_s.len() as f64 / normal.len() as f64),
+            sd1_ms: poincare(-1.0),
+            sd2_ms: poincare(1.0),
+            ..self
         }
     }
 }
