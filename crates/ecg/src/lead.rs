@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use stillbeat_core::Stretch;
 use stillbeat_dsp::iir::{Band, Filter};
-use stillbeat_dsp::{peaks, stats};
+use stillbeat_dsp::{level, peaks, stats};
 
 use crate::local::rank;
+use crate::spikes;
 
 /// Samples are averaged in groups as long as at least this rate remains.
 const WORKING_RATE_HZ: f64 = 120.0;
@@ -18,6 +18,8 @@ const QRS_BAND: Band = Band::BandPass(8.0, 22.0);
 const ENVELOPE_S: f64 = 0.08;
 /// Low enough to fall between the humps of a fast heart.
 const BACKGROUND_QUANTILE: f32 = 0.3;
+/// In so many seconds, a QRS complex covers less than this share of its range. Hand-tuned.
+const ABRUPT: (f64, f32) = (0.005, 0.75);
 
 /// Positions are indices into `wave`, `band` and `envelope`, which are of one length.
 pub(crate) struct Lead<'a> {
@@ -31,10 +33,9 @@ pub(crate) struct Lead<'a> {
 }
 
 impl<'a> Lead<'a> {
-    pub(crate) fn new(stretch: &Stretch<'a>) -> Self {
-        let raw = stretch.channels[0];
-        let group = ((stretch.rate_hz / WORKING_RATE_HZ) as usize).max(1);
-        let rate_hz = stretch.rate_hz / group as f64;
+    pub(crate) fn new(raw: &'a [f32], raw_hz: f64) -> Self {
+        let group = ((raw_hz / WORKING_RATE_HZ) as usize).max(1);
+        let rate_hz = raw_hz / group as f64;
         // The compiler unrolls the commonest group sizes if it is told them.
         let wave = match group {
             2 => group_means(raw, 2),
@@ -72,6 +73,12 @@ impl<'a> Lead<'a> {
         at.saturating_sub(reach)..self.wave.len().min(at + reach + 1)
     }
 
+    /// The raw samples within `seconds` of `at`.
+    pub(crate) fn raw(&self, at: usize, seconds: f64) -> &[f32] {
+        let near = self.within(at, seconds);
+        &self.raw[near.start * self.group..near.end * self.group]
+    }
+
     /// Every place that might be a beat.
     pub(crate) fn humps(&self) -> Vec<usize> {
         peaks::local_maxima(&self.envelope)
@@ -100,12 +107,36 @@ impl<'a> Lead<'a> {
             let jump = (self.smooth(near.start) - self.smooth(near.end - 1)).abs();
             jump > 0.85 * span(near.map(|i| self.smooth(i)))
         };
-        let raw = |seconds: f64| {
-            let near = self.within(at, seconds);
-            &self.raw[near.start * self.group..near.end * self.group]
-        };
-        span(raw(0.1).iter().copied()) > 4.5 * smallest_step(raw(0.3))
+        span(self.raw(at, 0.1).iter().copied()) > 4.5 * smallest_step(self.raw(at, 0.3))
             && !(jumps(0.1) && jumps(0.2))
+    }
+
+    /// Whether the raw signal near `at` covers most of its range in one step of 5 ms or one sample.
+    pub(crate) fn is_abrupt(&self, at: usize) -> bool {
+        let raw_hz = self.rate_hz * self.group as f64;
+        let raw = self.raw(at, 0.06);
+        let later = raw.iter().skip(((ABRUPT.0 * raw_hz) as usize).max(1));
+        let step = largest(raw.iter().zip(later).map(|(a, b)| (a - b).abs()));
+        raw_hz >= spikes::MIN_RATE_HZ && step > ABRUPT.1 * level::range(raw)
+    }
+
+    /// The largest second difference of `wave` near `at`, over about the half-width of an R wave.
+    pub(crate) fn curvature(&self, at: usize) -> f32 {
+        let (lag, last) = (self.samples(0.009), self.wave.len() - 1);
+        let bend = |i: usize| {
+            2.0 * self.wave[i] - self.wave[i.saturating_sub(lag)] - self.wave[last.min(i + lag)]
+        };
+        largest(self.within(at, 0.05).map(|i| bend(i).abs()))
+    }
+
+    /// How far `wave` strays in `range` from the line that joins it at `first` and at the range's end.
+    pub(crate) fn bulge(&self, first: usize, range: Range<usize>) -> f32 {
+        if range.is_empty() {
+            return 0.0;
+        }
+        let (from, to) = (self.smooth(first), self.smooth(range.end - 1));
+        let line = |i: usize| from + (to - from) * (i - first) as f32 / (range.end - first) as f32;
+        largest(range.clone().map(|i| (self.smooth(i) - line(i)).abs()))
     }
 
     /// The best correlation of `x` (`wave` or `band`) within `seconds` of `a` with that near `b`.
@@ -124,6 +155,11 @@ fn group_means(x: &[f32], group: usize) -> Vec<f32> {
     let scale = HEADROOM / group as f64;
     let mean = |group: &[f32]| (group.iter().map(|&x| f64::from(x)).sum::<f64>() * scale) as f32;
     x.chunks_exact(group).map(mean).collect()
+}
+
+/// The largest of some values that are not negative, by their bits, which vectorises.
+fn largest(values: impl Iterator<Item = f32>) -> f32 {
+    f32::from_bits(values.map(|value| value.to_bits() as i32).fold(0, i32::max) as u32)
 }
 
 /// The largest value less the smallest.

@@ -16,9 +16,11 @@
 //! ```
 
 mod anchors;
+mod impostors;
 mod lead;
 mod local;
 mod select;
+mod spikes;
 mod timing;
 
 use stillbeat_core::{
@@ -28,12 +30,19 @@ use stillbeat_core::{
 use stillbeat_preprocess::without_flat;
 
 use crate::lead::Lead;
+use crate::spikes::Despiked;
 use crate::timing::Complex;
 
 const MIN_RATE_HZ: f64 = 60.0;
 const MIN_STRETCH_S: f64 = 1.0;
 /// A complex this close to the end of the signal is cut off, so its peak is unknown.
 const EDGE_S: f64 = 0.04;
+/// Beats are chosen at most so often, each time without the impostors found so far.
+const ROUNDS: usize = 3;
+/// One impostor in so many beats is few.
+const FEW: usize = 200;
+/// The humps within this time of an impostor belong to it.
+const IMPOSTOR_S: f64 = 0.09;
 
 parameters! {
     /// Finds the R peaks of one ECG lead.
@@ -64,12 +73,14 @@ impl BeatDetector for Ecg {
             .flat_map(|stretch| without_flat(stretch, 2.0 * self.flat_s))
             .filter(|stretch| stretch.duration_s() >= MIN_STRETCH_S)
             .collect();
-        let complexes: Vec<Vec<Complex>> = stretches.iter().map(complexes).collect();
+        let despiked: Vec<Despiked<'_>> =
+            stretches.iter().map(|one| spikes::remove(one.channels[0], one.rate_hz)).collect();
+        let complexes: Vec<Vec<Complex>> = despiked.iter().map(complexes).collect();
         // Polarity carries over gaps, so that a short stretch cannot choose another wave.
         let mut waves = timing::marked_waves(&complexes.concat()).into_iter();
         let mut beats = Vec::new();
-        for (stretch, complexes) in stretches.iter().zip(&complexes) {
-            let times_s = timing::peak_times(stretch, waves.by_ref().take(complexes.len()));
+        for ((stretch, clean), complexes) in stretches.iter().zip(&despiked).zip(&complexes) {
+            let times_s = timing::peak_times(stretch, clean, waves.by_ref().take(complexes.len()));
             for live in without_flat(stretch, self.flat_s) {
                 let (first, end) = (live.start_s, live.start_s + live.duration_s());
                 let inside = within(&times_s, first + EDGE_S..end - EDGE_S, |&time_s| time_s);
@@ -82,10 +93,26 @@ impl BeatDetector for Ecg {
 }
 
 /// The QRS complexes of one unbroken stretch.
-fn complexes(stretch: &Stretch<'_>) -> Vec<Complex> {
-    let lead = Lead::new(stretch);
-    let humps = lead.humps();
-    let anchors = anchors::find(&lead, &humps);
-    let beats = select::beats(&lead, &humps, &anchors);
+fn complexes(stretch: &Despiked<'_>) -> Vec<Complex> {
+    let lead = Lead::new(&stretch.samples, stretch.rate_hz);
+    let choose = |humps: &[usize]| select::beats(&lead, humps, &anchors::find(&lead, humps));
+    let mut humps = lead.humps();
+    let mut beats = choose(&humps);
+    let mut removed = Vec::new();
+    for round in 0..ROUNDS {
+        let impostors = impostors::among(&lead, &humps, &beats);
+        removed.extend(impostors.iter().filter(|&&at| lead.is_abrupt(at)));
+        let mut impostor_near = local::nearest(&impostors);
+        // A few cannot have swayed the choice of the others, so it is not made again.
+        if round + 1 == ROUNDS || FEW * impostors.len() <= beats.len() {
+            beats.retain(|beat| impostors.binary_search(beat).is_err());
+            break;
+        }
+        let reach = lead.samples(IMPOSTOR_S);
+        humps.retain(|&at| impostor_near(at).is_none_or(|i| impostors[i].abs_diff(at) > reach));
+        beats = choose(&humps);
+    }
+    removed.sort_unstable();
+    let beats = impostors::without_crackle(&lead, stretch, &removed, &beats);
     beats.into_iter().map(|beat| Complex::at(&lead, beat)).collect()
 }

@@ -5,6 +5,7 @@ use stillbeat_dsp::peaks;
 
 use crate::lead::Lead;
 use crate::local::{around, rank};
+use crate::spikes::Despiked;
 
 /// A wave peaks within this time of its complex's centre.
 const SEARCH_S: f64 = 0.08;
@@ -101,8 +102,12 @@ fn lacks_wave(complex: &Complex, side: usize, neighbours: &[Complex]) -> bool {
 }
 
 /// The time of each wave's peak in the smoothed raw signal, between samples.
-pub(crate) fn peak_times(stretch: &Stretch<'_>, waves: impl Iterator<Item = Wave>) -> Vec<f64> {
-    let raw = stretch.channels[0];
+pub(crate) fn peak_times(
+    stretch: &Stretch<'_>,
+    clean: &Despiked<'_>,
+    waves: impl Iterator<Item = Wave>,
+) -> Vec<f64> {
+    let raw = &clean.samples[..];
     let sigma = SMOOTHING_S * stretch.rate_hz;
     let half = (3.0 * sigma).ceil() as usize;
     // The weights sum to about a third, so that differences of the result fit an `f32`.
@@ -132,7 +137,7 @@ pub(crate) fn peak_times(stretch: &Stretch<'_>, waves: impl Iterator<Item = Wave
             }
         }
         let shift = peaks::refine(&three.map(|value| (value - three[1]) as f32), 1) - 1.0;
-        stretch.time_s(at as f64 + shift)
+        stretch.time_s(clean.stimulus(at).map_or(at as f64 + shift, |spike| spike as f64))
     };
     let mut times_s: Vec<f64> = waves.map(time).collect();
     times_s.dedup_by(|later, earlier| *later - *earlier < SAME_COMPLEX_S);
