@@ -7,6 +7,7 @@ mod breaths;
 mod completions;
 mod convert;
 mod detect;
+mod hrv;
 mod info;
 mod methods;
 mod output;
@@ -51,6 +52,14 @@ enum Command {
     /// Print the heart rate of each 20 s, with its quality
     #[command(after_help = "Example:\n  stillbeat rate week.cwa --timezone Europe/London")]
     Rate(rate::Arguments),
+    /// Print the rhythm and heart rate variability of each five minutes
+    ///
+    /// Variability is that of the intervals between normal beats. It is left empty where the rhythm
+    /// is irregular, which describes the intervals and is no diagnosis.
+    #[command(
+        after_help = "Examples:\n  stillbeat hrv night.edf\n  stillbeat hrv --beats night.beats.txt --window 120"
+    )]
+    Hrv(hrv::Arguments),
     /// Find breaths, and print time_s,interval_s,quality
     #[command(after_help = "Example:\n  stillbeat breaths night.edf --waveform")]
     Breaths(breaths::Arguments),
@@ -115,6 +124,7 @@ fn main() -> ExitCode {
         Command::Quality(arguments) => quality::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Rate(arguments) => rate::run(&arguments),
+        Command::Hrv(arguments) => hrv::run(&arguments),
         Command::Sync(arguments) => sync::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Methods(arguments) => methods::run(&arguments),

@@ -2,20 +2,17 @@
 
 use std::ops::Range;
 
-use stillbeat_core::{Beat, Beats, Hypnogram, Input, Interval, RateWindow, Stage, within};
+use stillbeat_core::{Beats, Hypnogram, Input, RateWindow, Stage, within};
 use stillbeat_dsp::stats::{mean, median, sum_by};
-use stillbeat_hrv::TimeDomain;
-use stillbeat_sleep_features::normal_intervals;
+use stillbeat_hrv::{Rhythm, Withheld};
 
+use crate::heart::Heart;
 use crate::movement::parts;
 
 /// In epochs.
 pub(crate) const MINUTE: usize = 2;
 pub(crate) const HOUR: usize = 60 * MINUTE;
 const EPOCH_S: f64 = Hypnogram::EPOCH_S;
-/// The share of an epoch that intervals must fill for a rate, and for variability.
-const FOR_RATE: f64 = 1.0 / 3.0;
-const FOR_VARIABILITY: f64 = 2.0 / 3.0;
 const MIN_BREATHS: usize = 3;
 
 /// One epoch. Whatever could not be measured is `None`.
@@ -30,12 +27,18 @@ pub struct Epoch {
     pub moving: Option<f64>,
     /// A wrist's mean amplitude deviation.
     pub movement_mg: Option<f64>,
-    /// From its intervals, or else from the rate of the windows around it.
+    /// From all its intervals, normal or not, or else from the rate of the windows around it.
     pub heart_rate_bpm: Option<f64>,
-    /// Over its normal intervals.
+    /// Over its normal intervals: of 30 s, so smaller than the usual SDNN of five minutes.
     pub sdnn_ms: Option<f64>,
     /// Over its normal intervals.
     pub rmssd_ms: Option<f64>,
+    /// Why it has neither of those two, if it was recorded.
+    pub hrv_withheld: Option<Withheld>,
+    /// A description of its intervals, not a diagnosis.
+    pub rhythm: Option<Rhythm>,
+    /// The percentage of its beats that are ectopic, where the rhythm is regular.
+    pub ectopic_pct: Option<f64>,
     /// Breaths a minute.
     pub breathing_rate: Option<f64>,
     /// The share of it that lies in vouched intervals, each weighted by its quality.
@@ -130,8 +133,8 @@ pub(crate) fn span_s(epochs: &[Epoch]) -> Range<f64> {
     epochs[0].start_s..epochs[epochs.len() - 1].span_s().end
 }
 
-pub(crate) fn measure(epochs: &mut [Epoch], beats: &Beats, rates: &[RateWindow], breaths: &Beats) {
-    let normal = normal_intervals(beats);
+pub(crate) fn measure(epochs: &mut [Epoch], heart: &Heart, breaths: &Beats) {
+    let Heart { beats, rates, .. } = heart;
     for epoch in epochs.iter_mut().filter(|epoch| epoch.wear.is_some()) {
         let span_s = epoch.span_s();
         let own = within(beats, epoch.span_s(), |beat| beat.time_s);
@@ -140,23 +143,17 @@ pub(crate) fn measure(epochs: &mut [Epoch], beats: &Beats, rates: &[RateWindow],
                 / EPOCH_S)
                 .min(1.0);
 
-        let filled = |intervals: &[Interval], share: f64| {
-            (sum_by(intervals, |i| i.length_s) >= share * EPOCH_S)
-                .then(|| TimeDomain::of(intervals))
-        };
-        let vouched: Vec<Interval> = own.iter().filter_map(Beat::interval).collect();
         let around =
             within(rates, span_s.start - RateWindow::LENGTH_S + 1.0..span_s.end, |window| {
                 window.start_s
             });
         let of_windows =
             || mean(&around.iter().map(|window| window.rate_bpm).collect::<Option<Vec<f64>>>()?);
-        epoch.heart_rate_bpm =
-            filled(&vouched, FOR_RATE).and_then(|hrv| hrv.mean_rate_bpm).or_else(of_windows);
-        let hrv =
-            filled(within(&normal, epoch.span_s(), |interval| interval.end_s), FOR_VARIABILITY)
-                .unwrap_or_default();
-        (epoch.sdnn_ms, epoch.rmssd_ms) = (hrv.sdnn_ms, hrv.rmssd_ms);
+        let window = heart.classified.window(epoch.span_s());
+        epoch.heart_rate_bpm = window.heart_rate_bpm.or_else(of_windows);
+        (epoch.sdnn_ms, epoch.rmssd_ms) = (window.sdnn_ms, window.rmssd_ms);
+        (epoch.rhythm, epoch.ectopic_pct) = (window.rhythm, window.ectopic_pct);
+        epoch.hrv_withheld = window.withheld;
 
         let lengths_s: Vec<f64> = within(breaths, epoch.span_s(), |breath| breath.time_s)
             .iter()

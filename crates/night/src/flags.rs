@@ -3,9 +3,13 @@
 use std::ops::Range;
 
 use stillbeat_core::Stage;
+use stillbeat_hrv::{NightHrv, Withheld};
 use stillbeat_preprocess::true_runs;
 
 use crate::epochs::{Epoch, MINUTE};
+
+/// The share of ectopic beats, or of irregular epochs, from which a night is flagged. Hand-tuned.
+const NOTABLE_PCT: f64 = 5.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Flag {
@@ -18,12 +22,16 @@ pub(crate) enum Flag {
     MostlyUnscored,
     StagesWithoutPulse,
     NotInDiary,
+    IrregularRhythm,
+    PartlyIrregular,
+    FrequentEctopy,
+    ManyEctopicBeats,
 }
 
 use Flag::*;
 
 /// In the order of [`Flag`]: the name that is stored, and words that follow "this night".
-const FLAGS: [(Flag, &str, &str); 9] = [
+const FLAGS: [(Flag, &str, &str); 13] = [
     (CutAtStart, "cut_at_start", "begins where the data begin, so it may have begun earlier"),
     (CutAtEnd, "cut_at_end", "ends where the data end, so it may have gone on"),
     (IdleSleep, "idle_sleep", "has gaps in which the logger slept, which are taken as lying still"),
@@ -49,6 +57,26 @@ const FLAGS: [(Flag, &str, &str); 9] = [
         "has no pulse in over a quarter of its sleep, so its deep and REM minutes rest in part on the time of night",
     ),
     (NotInDiary, "not_in_diary", "is not in the diary, so its time in bed is from the signal"),
+    (
+        IrregularRhythm,
+        "irregular_rhythm",
+        "has no HRV, since its rhythm is mostly irregular; the heart rate counts every beat. This describes the intervals, and is no diagnosis",
+    ),
+    (
+        PartlyIrregular,
+        "partly_irregular",
+        "has stretches of irregular rhythm, which count for the heart rate and not for HRV. This describes the intervals, and is no diagnosis",
+    ),
+    (
+        FrequentEctopy,
+        "frequent_ectopy",
+        "has no HRV, since ectopic beats are too frequent, as in bigeminy, to leave successive normal intervals; the heart rate counts every beat",
+    ),
+    (
+        ManyEctopicBeats,
+        "many_ectopic_beats",
+        "has many ectopic beats, which count for the heart rate and not for HRV",
+    ),
 ];
 
 impl Flag {
@@ -106,6 +134,18 @@ pub(crate) fn of_night(all: &[Epoch], span: &Range<usize>) -> Vec<Flag> {
         (StagesWithoutPulse, 4 * blind > staged.count()),
     ]);
     [edges, own].concat()
+}
+
+/// What the rhythm did to the heart rate variability.
+pub(crate) fn of_heart(hrv: &NightHrv) -> Vec<Flag> {
+    let is_irregular = hrv.withheld == Some(Withheld::Irregular);
+    let is_ectopic = hrv.withheld == Some(Withheld::Ectopy);
+    raised([
+        (IrregularRhythm, is_irregular),
+        (PartlyIrregular, !is_irregular && hrv.irregular_pct >= Some(NOTABLE_PCT)),
+        (FrequentEctopy, is_ectopic),
+        (ManyEctopicBeats, !is_irregular && !is_ectopic && hrv.ectopic_pct >= Some(NOTABLE_PCT)),
+    ])
 }
 
 fn raised(flags: impl IntoIterator<Item = (Flag, bool)>) -> Vec<Flag> {

@@ -3,6 +3,7 @@
 use stillbeat_core::{BeatDetector, Beats, DetectError, Input, RateWindow, Sensor};
 use stillbeat_dsp::stats::sum_by;
 use stillbeat_ecg::Ecg;
+use stillbeat_hrv::Classified;
 use stillbeat_tracker::Tracker;
 
 use crate::channels::{Channels, names};
@@ -15,6 +16,7 @@ const CLEARLY_MORE: f64 = 1.25;
 #[derive(Default)]
 pub(crate) struct Heart {
     pub(crate) beats: Beats,
+    pub(crate) classified: Classified,
     pub(crate) rates: Vec<RateWindow>,
     /// Its position among [`Channels::for_beats`].
     pub(crate) source: usize,
@@ -27,7 +29,7 @@ impl Heart {
             Sensor::Ecg => (Ecg::default().detect(input)?, Vec::new()),
             _ => Tracker::default().track(input).map(|tracked| (tracked.beats, tracked.rates))?,
         };
-        Ok(Self { beats, rates, source, warnings: Vec::new() })
+        Ok(Self { beats, rates, source, ..Self::default() })
     }
 
     fn covered_s(&self) -> f64 {
@@ -58,6 +60,7 @@ pub(crate) fn find(channels: &Channels<'_>) -> Result<Heart, DetectError> {
     }
     match (best, refusal) {
         (Some(mut best), _) => {
+            best.classified = Classified::with_waveform(&best.beats, &inputs[best.source]);
             best.warnings.extend((best.source > 0).then(|| {
                 let [first, used] =
                     [0, best.source].map(|source| names(&inputs[source]).join(", "));

@@ -43,6 +43,7 @@ use stillbeat_core::{
     Beats, DetectError, Input, Parameters, Resolution, Sensor, StageError, within,
 };
 use stillbeat_ecg::Ecg;
+use stillbeat_hrv::Classified;
 use stillbeat_respiration::Breathing;
 pub use stillbeat_sleep_boosted::Model;
 use stillbeat_tracker::Tracker;
@@ -87,6 +88,7 @@ pub struct Analysis {
     pub warnings: Vec<String>,
     /// The position among [`Channels::for_beats`] of the input that the beats are from.
     heart: usize,
+    classified: Classified,
     idle_s: Vec<Range<f64>>,
 }
 
@@ -142,6 +144,12 @@ pub fn methods() -> Vec<(&'static str, Parameters)> {
     ]
 }
 
+/// The beats that an analysis of these `channels` would use, classified, and any warnings on
+/// the choice of their channel.
+pub fn classified_beats(channels: &Channels<'_>) -> Result<(Classified, Vec<String>), DetectError> {
+    heart::find(channels).map(|heart| (heart.classified, heart.warnings))
+}
+
 /// Analyses a wrist, bed or ECG recording. `in_bed_s` gives the nights, in order; without it they
 /// are looked for.
 pub fn analyse(
@@ -164,7 +172,7 @@ pub fn analyse_channels(
     model: &Model,
 ) -> Result<Analysis, AnalysisError> {
     let (mut analysis, given) = measure(channels, &options.in_bed_s)?;
-    let Analysis { epochs, beats, idle_s, nights, rests, .. } = &mut analysis;
+    let Analysis { epochs, beats, classified, idle_s, nights, rests, .. } = &mut analysis;
     let periods = periods::find(epochs, channels.sensor(), &given, options.finds_nights);
     let stage = |epochs: &[Epoch], resolution: Resolution| {
         let night = signals::of(epochs, channels.for_movement(), beats, idle_s);
@@ -175,7 +183,7 @@ pub fn analyse_channels(
         staging::label(&mut epochs[span.clone()], number, &staged);
         let mut flags = flags::of_night(epochs, &span);
         flags.extend((options.has_diary && !given.contains(&span)).then_some(Flag::NotInDiary));
-        nights.push(NightSummary::of(&epochs[span], staged, &flags));
+        nights.push(NightSummary::of(&epochs[span], staged, classified, flags));
     }
     for (number, (span, reason)) in (1..).zip(periods.rests) {
         let (staged, flags) =
@@ -226,8 +234,12 @@ fn measure(
         movement::measure_bed(&mut epochs, &waves);
     }
     let breaths: Beats = waves.into_iter().flat_map(|stretch| stretch.breaths).collect();
-    epochs::measure(&mut epochs, &heart.beats, &heart.rates, &breaths);
+    epochs::measure(&mut epochs, &heart, &breaths);
     wear::mark(&mut epochs, channels.sensor());
-    let (beats, heart, nights, rests) = (heart.beats, heart.source, Vec::new(), Vec::new());
-    Ok((Analysis { beats, breaths, epochs, nights, rests, warnings, heart, idle_s }, given))
+    let heart::Heart { beats, classified, source: heart, .. } = heart;
+    let (nights, rests) = (Vec::new(), Vec::new());
+    Ok((
+        Analysis { beats, classified, breaths, epochs, nights, rests, warnings, heart, idle_s },
+        given,
+    ))
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use stillbeat_core::Stage;
 use stillbeat_dsp::stats::{median, quantile};
+use stillbeat_hrv::Classified;
 use stillbeat_metrics::SleepStatistics;
 
 use crate::epochs::{self, MINUTE};
@@ -65,6 +66,12 @@ pub struct NightSummary {
     pub awakenings: Option<usize>,
     /// The time in bed that has no stage.
     pub unscored_min: Option<f64>,
+    /// The SDNN index: the mean SDNN of its five-minute windows.
+    pub sdnn_index_ms: Option<f64>,
+    /// The percentage of beats that are ectopic, where the rhythm is regular.
+    pub ectopic_pct: Option<f64>,
+    /// The percentage of the epochs with a rhythm in which it is irregular.
+    pub irregular_pct: Option<f64>,
     /// The names of whatever weakens the figures; `docs/analyze.md` lists them.
     #[serde(default)]
     pub flags: Vec<String>,
@@ -117,7 +124,12 @@ pub struct Coverage {
 }
 
 impl NightSummary {
-    pub(crate) fn of(epochs: &[Epoch], staged: Staged, flags: &[Flag]) -> Self {
+    pub(crate) fn of(
+        epochs: &[Epoch],
+        staged: Staged,
+        beats: &Classified,
+        mut flags: Vec<Flag>,
+    ) -> Self {
         let with_stage = epochs.iter().filter(|epoch| epoch.stage.is_some()).count();
         let stages =
             if flags.contains(&Flag::MostlyUnscored) { &[] } else { &staged.staging.stages[..] };
@@ -130,12 +142,10 @@ impl NightSummary {
                 .filter_map(measure)
                 .collect()
         };
-        let [rate, sdnn, rmssd, breathing] = [
-            asleep(|e| e.heart_rate_bpm),
-            asleep(|e| e.sdnn_ms),
-            asleep(|e| e.rmssd_ms),
-            asleep(|e| e.breathing_rate),
-        ];
+        let hrv = beats.night(&asleep(|e| Some(e.start_s)));
+        flags.extend(flags::of_heart(&hrv));
+        let [rate, rmssd, breathing] =
+            [asleep(|e| e.heart_rate_bpm), asleep(|e| e.rmssd_ms), asleep(|e| e.breathing_rate)];
         let typical =
             |values: &[f64]| median(values).filter(|_| values.len() >= MIN_EPOCHS).map(tenths);
         let percent = |count: usize| tenths(100.0 * count as f64 / epochs.len() as f64);
@@ -149,7 +159,10 @@ impl NightSummary {
             rem_latency_min: sleep.rem_latency_min.filter(|_| is_onset_seen),
             awakenings: sleep.awakenings,
             unscored_min: Some((epochs.len() - with_stage) as f64 / MINUTE as f64),
-            flags: flags::names(flags),
+            sdnn_index_ms: hrv.sdnn_index_ms.map(tenths),
+            ectopic_pct: hrv.ectopic_pct.map(tenths),
+            irregular_pct: hrv.irregular_pct.map(tenths),
+            flags: flags::names(&flags),
             start_s,
             end_s,
             time_in_bed_min: epochs.len() as f64 / MINUTE as f64,
@@ -169,8 +182,8 @@ impl NightSummary {
                 .filter(|_| rate.len() >= MIN_EPOCHS)
                 .map(tenths),
             heart_rate_bpm: typical(&rate),
-            sdnn_ms: typical(&sdnn),
-            rmssd_ms: typical(&rmssd),
+            sdnn_ms: hrv.sdnn_ms.map(tenths),
+            rmssd_ms: hrv.rmssd_ms.map(tenths),
             breathing_rate_per_min: typical(&breathing),
             coverage: Coverage {
                 worn_pct: percent(epochs.iter().filter(|epoch| epoch.wear == Some(true)).count()),

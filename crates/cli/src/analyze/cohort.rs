@@ -43,13 +43,16 @@ const FIGURES: [(&str, Figure); 21] = [
 ];
 
 /// These follow `reason`, so that the columns before it keep their places.
-const MORE_FIGURES: [(&str, Figure); 6] = [
+const MORE_FIGURES: [(&str, Figure); 9] = [
     ("sleep_onset_s", |night| night.sleep_onset_s),
     ("sleep_end_s", |night| night.sleep_end_s),
     ("waso_min", |night| night.waso_min),
     ("rem_latency_min", |night| night.rem_latency_min),
     ("awakenings", |night| night.awakenings.map(|count| count as f64)),
     ("unscored_min", |night| night.unscored_min),
+    ("sdnn_index_ms", |night| night.sdnn_index_ms),
+    ("ectopic_pct", |night| night.ectopic_pct),
+    ("irregular_pct", |night| night.irregular_pct),
 ];
 
 pub(super) fn read(out: &Path, ids: &[String]) -> anyhow::Result<Vec<(String, Outcome)>> {
@@ -126,7 +129,7 @@ pub(super) fn write(out: &Path, outcomes: &[(String, Outcome)]) -> anyhow::Resul
             Outcome::Skipped(reason) => page.paragraph(&format!("{id} was skipped: {reason}.")),
         }
     }
-    page.paragraph("The percentages from worn_pct on say how much of each time in bed the figures rest on. Each name leads to its report.");
+    page.paragraph("The percentages from worn_pct on say how much of each time in bed the figures rest on. sdnn_ms is the SDNN of 30 s, and sdnn_index_ms that of five minutes. Each name leads to its report.");
     page.linked_table(&header, &rows, &links);
     let line = |cells: &Vec<String>| {
         cells.iter().map(|cell| csv_text(cell)).collect::<Vec<String>>().join(",") + "\n"

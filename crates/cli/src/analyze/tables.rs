@@ -5,7 +5,7 @@ use stillbeat_night::Epoch;
 
 use crate::output::Cell;
 
-const HEADER: &str = "start_s,clock_time,night,wear,movement,movement_mg,heart_rate_bpm,sdnn_ms,rmssd_ms,breathing_rate_per_min,quality,stage,p_wake,p_sleep,p_light,p_deep,p_rem,rest\n";
+const HEADER: &str = "start_s,clock_time,night,wear,movement,movement_mg,heart_rate_bpm,sdnn_ms,rmssd_ms,breathing_rate_per_min,quality,stage,p_wake,p_sleep,p_light,p_deep,p_rem,rest,rhythm,ectopic_pct,hrv_withheld\n";
 
 pub(super) fn epochs(epochs: &[Epoch], recording: &Recording) -> String {
     let row = |epoch: &Epoch| {
@@ -32,7 +32,7 @@ pub(super) fn epochs(epochs: &[Epoch], recording: &Recording) -> String {
             values.iter().map(|&value| Cell(value).to_string()).collect::<Vec<String>>().join(",")
         };
         format!(
-            "{},{},{},{},{},{},{},{}\n",
+            "{},{},{},{},{},{},{},{},{},{},{}\n",
             epoch.start_s,
             recording.clock_text(epoch.start_s).unwrap_or_default(),
             epoch.night.map(|number| number.to_string()).unwrap_or_default(),
@@ -40,7 +40,10 @@ pub(super) fn epochs(epochs: &[Epoch], recording: &Recording) -> String {
             cells(&measures),
             epoch.stage.unwrap_or(Stage::Unscored),
             cells(&chances),
-            epoch.rest.map(|number| number.to_string()).unwrap_or_default()
+            epoch.rest.map(|number| number.to_string()).unwrap_or_default(),
+            epoch.rhythm.map(|rhythm| rhythm.to_string()).unwrap_or_default(),
+            Cell(epoch.ectopic_pct),
+            epoch.hrv_withheld.map_or("", |why| why.name()),
         )
     };
     String::from(HEADER) + &epochs.iter().map(row).collect::<String>()

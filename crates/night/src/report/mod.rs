@@ -62,7 +62,7 @@ pub fn report(
     }
     if !analysis.rests.is_empty() {
         page.heading("Naps and other rests");
-        let header = ["From", "To", "Total sleep (TST)", "Why it is no night"].map(String::from);
+        let header = ["From", "To", "Sleep", "Why it is no night"].map(String::from);
         page.table(
             &header,
             &Vec::from_iter(analysis.rests.iter().map(|rest| rest_row(rest, recording))),
@@ -124,9 +124,17 @@ fn cards(night: &NightSummary) -> Vec<[String; 3]> {
     };
     let from = |percent: f64| format!("from {percent:.0}% of the night");
     let stage = |name: &str| night.stage_min.get(name).map(|minutes| duration(*minutes));
+    let has = |flag: Flag| night.flags.iter().any(|name| name == flag.name());
+    let hrv_basis = |usual: String| {
+        let reasons = [
+            (Flag::IrregularRhythm, "the rhythm is irregular"),
+            (Flag::FrequentEctopy, "too many ectopic beats"),
+        ];
+        reasons.iter().find(|reason| has(reason.0)).map_or(usual, |reason| reason.1.into())
+    };
     let mut cards = vec![
         card(
-            "Sleep",
+            "Total sleep (TST)",
             night.total_sleep_min.map(duration),
             format!(
                 "of {} in bed; {:.0}% staged",
@@ -154,7 +162,21 @@ fn cards(night: &NightSummary) -> Vec<[String; 3]> {
         card(
             "HRV (RMSSD)",
             night.rmssd_ms.map(|ms| format!("{ms:.0} ms")),
-            from(night.coverage.hrv_pct),
+            hrv_basis(from(night.coverage.hrv_pct)),
+        ),
+        card(
+            "SDNN index (5 min)",
+            night.sdnn_index_ms.map(|ms| format!("{ms:.0} ms")),
+            hrv_basis(
+                night.sdnn_ms.map_or(String::new(), |ms| format!("SDNN of 30 s: {ms:.0} ms")),
+            ),
+        ),
+        card(
+            "Irregular rhythm",
+            night.irregular_pct.map(|percent| format!("{percent:.0}%")),
+            night
+                .ectopic_pct
+                .map_or(String::new(), |percent| format!("ectopic beats: {percent:.1}%")),
         ),
         card(
             "Breathing",
@@ -163,7 +185,7 @@ fn cards(night: &NightSummary) -> Vec<[String; 3]> {
         ),
     ];
     if let (Some(deep), Some(rem)) = (stage("deep"), stage("rem"))
-        && !night.flags.iter().any(|name| name == Flag::StagesWithoutPulse.name())
+        && !has(Flag::StagesWithoutPulse)
     {
         cards.insert(3, card("Deep sleep", Some(deep), format!("and {rem} of REM")));
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use stillbeat_core::{Hypnogram, Recording, Resolution, Sensor, Stage};
 use stillbeat_dsp::stats::mean;
+use stillbeat_hrv::Rhythm;
 use stillbeat_preprocess::true_runs;
 use stillbeat_report::Plot;
 
@@ -62,7 +63,10 @@ impl Timeline<'_> {
         };
         let mut plots = vec![
             no_pulse(hypnogram),
-            no_pulse(self.series("Heart rate", "bpm", |epoch| epoch.heart_rate_bpm)),
+            no_pulse(self.series("Heart rate", "bpm", |epoch| epoch.heart_rate_bpm)).shade(
+                "irregular rhythm",
+                self.spans(|epoch| epoch.rhythm == Some(Rhythm::Irregular)),
+            ),
         ];
         if self.sensor != Sensor::Ecg {
             plots.push(self.series("Breathing", "a minute", |epoch| epoch.breathing_rate).shade(
