@@ -14,7 +14,7 @@ const LEAST_REST: usize = 2 * HOUR;
 const APART: usize = 14 * HOUR;
 
 const TOO_SHORT: &str = "it holds under two hours of rest";
-const NOT_THE_LONGEST: &str = "a longer rest within 14 hours is the night";
+const NOT_THE_LONGEST: &str = "the night is a longer rest within 14 hours, or an earlier one as long";
 const NOT_GIVEN: &str = "it lies outside the time in bed that was given";
 
 /// Ranges of epochs, in order. None overlaps another.
@@ -40,7 +40,8 @@ pub(crate) fn find(
         return Periods { nights: vec![whole], rests: Vec::new() };
     }
     let mut periods = rest::periods(epochs, &resting);
-    periods.sort_by_key(|period| std::cmp::Reverse(period.rested));
+    // Minutes should not decide between two sleeps, so of those that round alike the first wins.
+    periods.sort_by_key(|period| std::cmp::Reverse((period.rested + HOUR / 2) / HOUR));
     let (mut nights, mut others) = (given.to_vec(), Vec::new());
     for Period { epochs: own, rested } in periods {
         let is_near = |night: &Range<usize>| {
