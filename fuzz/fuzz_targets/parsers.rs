@@ -25,12 +25,21 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "e4" => ("ACC.csv", signed(b"156")),
         "zip" => ("file", signed(b"PK\x03\x04")),
         "hedgehog" => ("file", signed(b"\x93NUMPY\x01\0")),
+        "numpy" => ("file", signed(b"\x93NUMPY")),
+        "matlab" => ("file", signed(b"MATLAB ")),
+        "avro" => ("file", signed(b"Obj\x01")),
+        "xml" => ("file", signed(b"<")),
+        "opensignals" => ("file", signed(b"# OpenSignals Text File Format\n")),
+        "watch" => ("file", signed("Rate,512 hertz\nUnit,µV\n".as_bytes())),
         "gt3x" => ("file", as_log(bytes)),
-        _ => panic!("set PARSER to text, edf, wfdb, annotations, cwa, geneactiv, actilife, e4, zip, hedgehog or gt3x"),
+        _ => panic!("set PARSER to one of the names above"),
     };
     let put = |name: &str, bytes: &[u8]| std::fs::write(FOLDER.path().join(name), bytes).unwrap();
     match name {
-        "r.hea" => put("r.dat", bytes),
+        "r.hea" => {
+            put("r.dat", bytes);
+            put("a.hea", b"a 1 1 2\nr.dat 16\n");
+        }
         "r.atr" => put("r.hea", b"r 0 360"),
         _ => {}
     }

@@ -75,6 +75,16 @@ impl Beats {
         self.iter().map(|beat| beat.time_s).collect()
     }
 
+    /// From the first beat to the last.
+    pub fn span_s(&self) -> std::ops::Range<f64> {
+        self.first().zip(self.last()).map_or(0.0..0.0, |(first, last)| first.time_s..last.time_s)
+    }
+
+    /// The same beats, `offset_s` later.
+    pub fn shifted(&self, offset_s: f64) -> Self {
+        Self(self.iter().map(|beat| Beat { time_s: beat.time_s + offset_s, ..*beat }).collect())
+    }
+
     /// The intervals that are vouched for.
     pub fn intervals(&self) -> Vec<Interval> {
         self.iter().filter_map(Beat::interval).collect()

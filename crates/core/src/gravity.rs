@@ -17,7 +17,8 @@ pub enum AccelerationUnit {
 impl AccelerationUnit {
     /// Reads the usual spellings, such as `g`, `mG`, `m/s^2` and `m/s²`.
     pub fn parse(text: &str) -> Option<Self> {
-        let plain: String = text.to_lowercase().chars().filter(|c| !" ^*·_".contains(*c)).collect();
+        let plain: String =
+            text.to_lowercase().chars().filter(|c| !" ^*·_()".contains(*c)).collect();
         match plain.replace('²', "2").as_str() {
             "g" | "gn" | "g0" => Some(Self::G),
             "mg" | "millig" | "milli-g" => Some(Self::MilliG),
@@ -30,6 +31,14 @@ impl AccelerationUnit {
 
     /// The unit in which the typical length of the vector is about 1 g, if there is one.
     pub fn from_gravity(axes: [&Signal; 3]) -> Option<Self> {
+        let length = Self::usual_length(axes)?;
+        [Self::G, Self::MilliG, Self::MetresPerSecondSquared]
+            .into_iter()
+            .find(|unit| (0.8..1.25).contains(&(length * unit.in_g())))
+    }
+
+    /// The median length of the vector, in the samples' unit.
+    pub fn usual_length(axes: [&Signal; 3]) -> Option<f64> {
         let [x, y, z] = axes.map(Signal::samples);
         let count = x.len().min(y.len()).min(z.len());
         let mut lengths: Vec<f64> = (0..count)
@@ -39,10 +48,7 @@ impl AccelerationUnit {
             .filter(|length| length.is_finite() && *length > 0.0)
             .collect();
         lengths.sort_unstable_by(f64::total_cmp);
-        let median = *lengths.get(lengths.len() / 2)?;
-        [Self::G, Self::MilliG, Self::MetresPerSecondSquared]
-            .into_iter()
-            .find(|unit| (0.8..1.25).contains(&(median * unit.in_g())))
+        lengths.get(lengths.len() / 2).copied()
     }
 
     /// One of this unit, in g.

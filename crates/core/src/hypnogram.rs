@@ -113,6 +113,11 @@ impl Hypnogram {
         Self { start_s, stages }
     }
 
+    /// The time that its epochs cover.
+    pub fn span_s(&self) -> std::ops::Range<f64> {
+        self.start_s..self.start_s + self.stages.len() as f64 * Self::EPOCH_S
+    }
+
     /// The stage at a time; unscored outside the hypnogram.
     pub fn stage_at(&self, time_s: f64) -> Stage {
         let epoch = (time_s - self.start_s) / Self::EPOCH_S;

@@ -32,6 +32,38 @@ impl Series {
     pub fn within(&self, span_s: Range<f64>) -> &[f64] {
         &self.values[positions(&self.times_s, span_s, |&time_s| time_s)]
     }
+
+    /// From the first time to the last.
+    pub fn span_s(&self) -> Range<f64> {
+        self.times_s
+            .first()
+            .zip(self.times_s.last())
+            .map_or(0.0..0.0, |(&first, &last)| first..last)
+    }
+
+    /// The same values, `offset_s` later.
+    pub fn shifted(&self, offset_s: f64) -> Self {
+        self.iter().map(|(time_s, value)| (time_s + offset_s, value)).collect()
+    }
+
+    /// The median step in `span_s`, if that is at most about five minutes.
+    fn step_s(&self, span_s: &Range<f64>) -> Option<f64> {
+        let times_s = &self.times_s[positions(&self.times_s, span_s.clone(), |&time_s| time_s)];
+        let mut steps_s: Vec<f64> = times_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        steps_s.sort_by(f64::total_cmp);
+        steps_s.get(steps_s.len() / 2).copied().filter(|&step_s| step_s <= 330.0)
+    }
+
+    /// Each value times `factor`, repeated `every_s` until the next, or for `step_s` before a gap.
+    fn held(&self, step_s: f64, every_s: f64, factor: f64) -> Self {
+        let repeats = self.iter().enumerate().flat_map(|(index, (time_s, value))| {
+            let until_next_s = self.times_s.get(index + 1).map(|next_s| next_s - time_s);
+            let length_s = until_next_s.filter(|&own| own < 1.5 * step_s).unwrap_or(step_s);
+            (0..(length_s / every_s).ceil() as usize)
+                .map(move |i| (time_s + i as f64 * every_s, factor * value))
+        });
+        repeats.collect()
+    }
 }
 
 impl FromIterator<(f64, f64)> for Series {
@@ -117,6 +149,24 @@ impl Night {
     pub fn spans_s(&self) -> impl Iterator<Item = Range<f64>> {
         let edge = |epoch: usize| self.start_s + epoch as f64 * Hypnogram::EPOCH_S;
         (0..self.epochs).map(move |epoch| edge(epoch)..edge(epoch + 1))
+    }
+
+    /// Makes a slow heart rate cover every epoch until its next value, and counts of any step those
+    /// of 15 s. The step is the median within the night, and may be up to five minutes.
+    pub fn fill_epochs(&mut self) {
+        const COUNT_S: f64 = 15.0;
+        let span_s = self.start_s..self.start_s + self.epochs as f64 * Hypnogram::EPOCH_S;
+        if let Some(rate) = &mut self.heart_rate
+            && let Some(step_s) = rate.step_s(&span_s).filter(|&own| own > Hypnogram::EPOCH_S)
+        {
+            *rate = rate.held(step_s, Hypnogram::EPOCH_S, 1.0);
+        }
+        if let Some(counts) = &mut self.activity
+            && let Some(step_s) =
+                counts.step_s(&span_s).filter(|own| (own / COUNT_S - 1.0).abs() > 0.1)
+        {
+            *counts = counts.held(step_s, COUNT_S, COUNT_S / step_s);
+        }
     }
 
     /// The groups of which it has a signal.

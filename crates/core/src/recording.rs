@@ -13,6 +13,8 @@ pub struct Recording {
     pub format: String,
     /// The wall-clock time of second zero, if the file states it.
     pub start: Option<jiff::civil::DateTime>,
+    /// The time of day of second zero, for a file that states no date. `start` goes before it.
+    pub start_time: Option<jiff::civil::Time>,
     /// The zone or fixed offset of that clock, if the file or the user states it.
     pub time_zone: Option<TimeZone>,
     /// The channels, in the file's order.
@@ -50,6 +52,7 @@ impl Recording {
         Self {
             format: format.into(),
             start: None,
+            start_time: None,
             time_zone: None,
             start_offset: None,
             signals,
@@ -80,8 +83,28 @@ impl Recording {
         Some((zone.to_datetime(now), Some(zone.to_offset(now))))
     }
 
-    /// [`Recording::clock_time`] in ISO 8601, to the millisecond.
+    /// The time of day at `time_s`, which a recording with no date may know too.
+    pub fn time_of_day(&self, time_s: f64) -> Option<jiff::civil::Time> {
+        if self.start.is_some() {
+            return self.clock_time(time_s).map(|own| own.0.time());
+        }
+        Some(self.start_time?.wrapping_add(SignedDuration::try_from_secs_f64(time_s).ok()?))
+    }
+
+    /// The seconds from the start of `other` to its own, if both have a date: by UTC where both
+    /// know their offset, and else by their clocks.
+    pub fn start_after(&self, other: &Self) -> Option<f64> {
+        let ((own, own_offset), (theirs, their_offset)) =
+            (self.clock_time(0.0)?, other.clock_time(0.0)?);
+        let shift_s = own_offset.zip(their_offset).map_or(0, |(a, b)| a.seconds() - b.seconds());
+        Some(own.duration_since(theirs).as_secs_f64() - f64::from(shift_s))
+    }
+
+    /// [`Recording::clock_time`] in ISO 8601, to the millisecond; with no date, the time of day.
     pub fn clock_text(&self, time_s: f64) -> Option<String> {
+        if self.start.is_none() {
+            return self.time_of_day(time_s + 0.0005).map(|time| format!("{time:.3}"));
+        }
         let (time, offset) = self.clock_time(time_s + 0.0005)?;
         let minutes = offset.map(|offset| offset.seconds() / 60);
         let offset = minutes.map(|minutes| {
@@ -100,8 +123,8 @@ impl Recording {
         self.signals.iter().map(Signal::end_s).fold(0.0, f64::max)
     }
 
-    /// The position of the channel with this name: spelt exactly, else in any case, else as its
-    /// number counted from 1, which tells channels of the same name apart.
+    /// The position of the channel with this name: spelt exactly, else in any case, else without
+    /// a remark in brackets, else as its number counted from 1, which tells channels of the same name apart.
     pub fn channel_index(&self, name: &str) -> Result<usize, SelectError> {
         let matching = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
             (0..self.signals.len()).filter(|&i| same(self.signals[i].name())).collect()
@@ -109,6 +132,11 @@ impl Recording {
         let mut found = matching(&|label| label == name);
         if found.is_empty() {
             found = matching(&|label| label.to_lowercase() == name.trim().to_lowercase());
+        }
+        if found.is_empty() {
+            found = matching(&|label| {
+                label.split_once(" (").is_some_and(|own| own.0.eq_ignore_ascii_case(name))
+            });
         }
         match found[..] {
             [index] => Ok(index),

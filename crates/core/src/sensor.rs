@@ -34,7 +34,9 @@ impl Sensor {
             Self::Wrist => axes(signals),
             Self::Bed => all.filter(|&i| is_bed(signals[i])).collect(),
             Self::Ecg => {
-                let named = all.clone().find(|&i| mentions(signals[i], &["ecg", "ekg"]));
+                let is_named =
+                    |signal| mentions(signal, &["ecg", "ekg"]) && !mentions(signal, &["status"]);
+                let named = all.clone().find(|&i| is_named(signals[i]));
                 named.or_else(|| all.clone().find(|&i| is_lead(signals[i]))).into_iter().collect()
             }
         }

@@ -49,6 +49,8 @@ pub struct Signal {
     rate_hz: f64,
     samples: Vec<f32>,
     runs: Vec<(f64, Range<usize>)>,
+    /// As given to [`Signal::from_pieces`].
+    pieces: Vec<(usize, f64)>,
     end_s: f64,
 }
 
@@ -119,6 +121,7 @@ impl Signal {
             rate_hz,
             samples,
             runs,
+            pieces: pieces.into(),
             end_s: end_s.max(0.0),
         })
     }
@@ -166,6 +169,13 @@ impl Signal {
             rate_hz: self.rate_hz,
             samples: &self.samples[range.clone()],
         })
+    }
+
+    /// The start and the samples of each unbroken piece, invalid samples included.
+    pub fn pieces(&self) -> impl Iterator<Item = (f64, &[f32])> {
+        let ends = self.pieces.iter().skip(1).map(|next| next.0).chain([self.samples.len()]);
+        let pieces = self.pieces.iter().zip(ends).filter(|(piece, end)| piece.0 < *end);
+        pieces.map(|(piece, end)| (piece.1, &self.samples[piece.0..end]))
     }
 
     /// The time at which the signal ends.

@@ -6,10 +6,12 @@ use stillbeat_core::{SelectError, SignalError};
 
 const RECORDINGS: &str = "the formats that are read are delimited text (CSV, TSV; plain or \
                           gzipped), EDF, EDF+, BDF, WFDB, Axivity .cwa, GENEActiv .bin and CSV, \
-                          ActiGraph .gt3x, ActiLife CSV, Empatica E4 and HedgeHog .npy";
-const BEAT_LISTS: &str = "beats are read from a text list of times in seconds, a table of \
+                          ActiGraph .gt3x and .agdc, ActiLife CSV, Empatica E4 and EmbracePlus, \
+                          HedgeHog, MATLAB and NumPy";
+const BEAT_LISTS: &str = "beats are read from a text list of times in seconds or of RR intervals, a \
+                          table of \
                           time_s,interval_s,quality, or a WFDB annotation file such as 100.atr";
-const HYPNOGRAMS: &str = "stages are read from a text list with a row for each 30 s, from EDF+ \
+const HYPNOGRAMS: &str = "stages are read from a text list with a row for each epoch, from XML, EDF+ \
                           annotations, or from a WFDB annotation file such as slp01a.st";
 
 /// Why a file could not be read or written. Its `Display` is the whole message.
@@ -35,7 +37,7 @@ pub(crate) enum Problem {
     NotBeats(String),
     #[error("this is {0}; {HYPNOGRAMS}")]
     NotHypnogram(String),
-    #[error("this is {0}; a series is read from a text table of seconds and values")]
+    #[error("this is {0}; a series is read from a text table of times and values")]
     NotSeries(String),
     #[error("{0}; the file is damaged or of another kind ({RECORDINGS})")]
     Header(String),
@@ -52,6 +54,11 @@ pub(crate) type Result<T, E = Problem> = std::result::Result<T, E>;
 impl Problem {
     pub(crate) fn in_file(self, path: &Path) -> IngestError {
         IngestError { path: path.into(), problem: self }
+    }
+
+    /// Names the one file of several that it is about.
+    pub(crate) fn in_part(self, path: &Path) -> Self {
+        Self::Invalid(format!("{}: {self}", path.file_name().unwrap_or_default().display()))
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::device::{archive, axivity, empatica, hedgehog};
+use crate::arrays::{matlab, numpy};
+use crate::device::{archive, axivity, empatica, hedgehog, opensignals, watch_ecg};
 use crate::source::{text_of, utf16, with_line_feeds};
-use crate::{edf, numpy, wfdb};
+use crate::{avro, edf, wfdb};
 
 pub(crate) enum Format {
     Edf,
@@ -15,6 +16,12 @@ pub(crate) enum Format {
     GeneactivCsv,
     ActiLife,
     HedgeHog,
+    Avro,
+    Matlab,
+    NumPy,
+    OpenSignals,
+    WatchEcg,
+    Xml,
     /// One file of an E4 export.
     Empatica,
     Zip,
@@ -24,17 +31,14 @@ pub(crate) enum Format {
     Other(&'static str),
 }
 
-const SIGNATURES: [(&[u8], &str); 15] = [
+const SIGNATURES: [(&[u8], &str); 12] = [
     (b"\x89PNG", "a PNG image"),
     (b"\xff\xd8\xff", "a JPEG image"),
     (b"GIF8", "a GIF image"),
     (b"%PDF", "a PDF document"),
     (b"\xd0\xcf\x11\xe0", "an Excel or Word document, which must first be saved as CSV"),
-    (b"MATLAB ", "a MATLAB file with no WFDB header beside it"),
     (b"\x89HDF", "an HDF5 file"),
-    (numpy::SIGNATURE, "a NumPy array that is no HedgeHog logger's"),
     (b"PAR1", "a Parquet table"),
-    (b"Obj\x01", "an Avro file"),
     (b"RIFF", "a sound or video file"),
     (b"\xfd7zXZ", "an xz archive, which must first be unpacked"),
     (b"7z\xbc\xaf", "a 7-Zip archive, which must first be unpacked"),
@@ -53,6 +57,14 @@ impl Format {
         }
         if hedgehog::has_signature(head) {
             return Self::HedgeHog;
+        }
+        let signed = [
+            (avro::SIGNATURE, Self::Avro),
+            (matlab::SIGNATURE, Self::Matlab),
+            (numpy::SIGNATURE, Self::NumPy),
+        ];
+        if let Some((_, format)) = signed.into_iter().find(|own| head.starts_with(own.0)) {
+            return format;
         }
         if let Some((_, kind)) = SIGNATURES.iter().find(|(magic, _)| head.starts_with(magic)) {
             return Self::Other(kind);
@@ -84,19 +96,19 @@ impl Format {
         } else if wfdb::is_header(path, text) {
             Self::WfdbHeader
         } else {
-            other_text(text).map_or(Self::Text, Self::Other)
+            other_text(text).unwrap_or(Self::Text)
         }
     }
 }
 
 /// Text that would be misread as a plain table.
-fn other_text(text: &str) -> Option<&'static str> {
+fn other_text(text: &str) -> Option<Format> {
     let opens_array =
         |rest: &str| rest.trim_start().starts_with(|c| "[]{\"-0123456789".contains(c));
     if text.starts_with('{') || text.strip_prefix('[').is_some_and(opens_array) {
-        Some("JSON")
+        Some(Format::Other("JSON"))
     } else if text.starts_with('<') {
-        Some("XML or HTML")
+        Some(Format::Xml)
     } else {
         None
     }
@@ -111,6 +123,10 @@ fn device_text(text: &str) -> Option<Format> {
         Some(Format::GeneactivCsv)
     } else if first.contains("Created By ActiGraph") {
         Some(Format::ActiLife)
+    } else if first.starts_with(opensignals::SIGNATURE) {
+        Some(Format::OpenSignals)
+    } else if watch_ecg::has_signature(text) {
+        Some(Format::WatchEcg)
     } else {
         empatica::has_signature(text).then_some(Format::Empatica)
     }

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use stillbeat_core::{Recording, Run, Signal};
+use stillbeat_core::{Recording, Signal};
 
 use crate::device::blocks::resample;
 use crate::draft::{Channel, LONGEST_S};
 use crate::error::{IngestError, Problem, Result, tidy};
+use crate::timing::MAX_STRAY_S;
 
 /// Two files of one logger differ by less than this in their measured rates.
 const RATE_SLACK: f64 = 0.05;
@@ -22,7 +23,7 @@ pub fn join(mut parts: Vec<(PathBuf, Recording)>) -> Result<Recording, IngestErr
     let mut placed = Vec::new();
     for (path, part) in &parts {
         let cause = "it does not say when it starts, so it cannot be joined to other files";
-        let offset_s = start_after(part, &parts[0].1);
+        let offset_s = part.start_after(&parts[0].1);
         placed.push(offset_s.ok_or_else(|| Problem::Invalid(cause.into()).in_file(path))?);
     }
     let mut parts: Vec<_> = placed.into_iter().zip(parts).collect();
@@ -55,24 +56,14 @@ fn name(path: &Path) -> impl std::fmt::Display {
     path.file_name().unwrap_or_default().display()
 }
 
-/// Seconds from the start of `first` to that of `part`, by UTC where both know it.
-fn start_after(part: &Recording, first: &Recording) -> Option<f64> {
-    let ((own, own_offset), (other, other_offset)) =
-        (part.clock_time(0.0)?, first.clock_time(0.0)?);
-    let shift_s = own_offset.zip(other_offset).map_or(0, |(a, b)| a.seconds() - b.seconds());
-    Some(own.duration_since(other).as_secs_f64() - f64::from(shift_s))
-}
-
-/// Adds one part's signals, and gives the warnings about how it fits.
-fn append(channels: &mut Vec<Channel>, signals: &[Signal], offset_s: f64) -> Result<Vec<String>> {
-    let refuse =
-        |fault: String| Err(Problem::Invalid(format!("it cannot be joined, since {fault}")));
-    if offset_s > LONGEST_S {
-        return refuse("it starts over a year after the first part".into());
-    }
-    let (known, mut warnings) = (channels.len(), Vec::new());
-    let lead_s = channels.iter().map(end_s).reduce(f64::max).map_or(0.0, |end_s| offset_s - end_s);
-    let mut matched = 0;
+/// Adds signals that start at `offset_s` to the channels of their names, and counts those that
+/// were there before.
+pub(crate) fn extend_channels(
+    channels: &mut Vec<Channel>,
+    signals: &[Signal],
+    offset_s: f64,
+) -> Result<usize> {
+    let (known, mut matched) = (channels.len(), 0);
     for (index, signal) in signals.iter().enumerate() {
         let (name, unit, rate_hz) = (signal.name(), signal.unit(), signal.rate_hz());
         let namesakes = signals[..index].iter().filter(|other| other.name() == name).count();
@@ -94,8 +85,25 @@ fn append(channels: &mut Vec<Channel>, signals: &[Signal], offset_s: f64) -> Res
                 tidy(channel.rate_hz)
             ));
         }
-        signal.runs().for_each(|run| extend(channel, &run, offset_s));
+        signal
+            .pieces()
+            .for_each(|(start_s, samples)| extend(channel, samples, rate_hz, offset_s + start_s));
     }
+    Ok(matched)
+}
+
+fn refuse<T>(fault: String) -> Result<T> {
+    Err(Problem::Invalid(format!("it cannot be joined, since {fault}")))
+}
+
+/// Adds one part's signals, and gives the warnings about how it fits.
+fn append(channels: &mut Vec<Channel>, signals: &[Signal], offset_s: f64) -> Result<Vec<String>> {
+    if offset_s > LONGEST_S {
+        return refuse("it starts over a year after the first part".into());
+    }
+    let (known, mut warnings) = (channels.len(), Vec::new());
+    let lead_s = channels.first().map_or(0.0, |first| offset_s - end_s(first));
+    let matched = extend_channels(channels, signals, offset_s)?;
     if known > 0 && matched == 0 {
         return refuse("it shares no channel with the earlier parts".into());
     }
@@ -122,22 +130,21 @@ fn end_s(channel: &Channel) -> f64 {
     channel.pieces.last().map_or(0.0, end_s)
 }
 
-fn extend(channel: &mut Channel, run: &Run<'_>, offset_s: f64) {
-    let (last, mut resampled) = ((run.samples.len() - 1) as f64, Vec::new());
-    let mut samples = run.samples;
-    if (last * (channel.rate_hz / run.rate_hz - 1.0)).abs() > 0.5 {
-        resample(
-            samples,
-            &[(0.0, 0.0), (last, last / run.rate_hz)],
-            channel.rate_hz,
-            &mut resampled,
-        );
-        samples = &resampled;
-    }
-    let start_s = offset_s + run.start_s;
-    let lead = ((start_s - end_s(channel)) * channel.rate_hz).round();
-    if lead > 0.0 || channel.pieces.is_empty() {
+fn extend(channel: &mut Channel, samples: &[f32], rate_hz: f64, start_s: f64) {
+    let (last, mut resampled) = ((samples.len() - 1) as f64, Vec::new());
+    let slack_s = MAX_STRAY_S.max(0.5 / channel.rate_hz);
+    let samples = if (last / rate_hz - last / channel.rate_hz).abs() > slack_s {
+        resample(samples, &[(0.0, 0.0), (last, last / rate_hz)], channel.rate_hz, &mut resampled);
+        &resampled
+    } else {
+        samples
+    };
+    let lead_s = start_s - end_s(channel);
+    let is_first = channel.pieces.is_empty();
+    if lead_s > slack_s || is_first {
         channel.pieces.push((channel.samples.len(), start_s));
     }
-    channel.samples.extend(samples.iter().skip(-lead as usize));
+    let overlap =
+        if lead_s < -slack_s && !is_first { (-lead_s * channel.rate_hz).round() } else { 0.0 };
+    channel.samples.extend(samples.iter().skip(overlap as usize));
 }

@@ -15,7 +15,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod arrays;
 mod atomic;
+mod avro;
 mod checksum;
 mod csv;
 mod device;
@@ -23,10 +25,12 @@ mod draft;
 mod edf;
 mod error;
 mod format;
+mod intervals;
 mod join;
-mod numpy;
+mod lists;
 mod sleep;
 mod source;
+mod stage_xml;
 mod stages;
 mod text;
 mod timing;
@@ -38,21 +42,25 @@ use std::path::{Path, PathBuf};
 
 use stillbeat_core::{Beats, Recording};
 
+use arrays::{Arrays, matlab, numpy};
 pub use checksum::sha256;
 pub use csv::csv_text;
 use device::archive::Archive;
+use device::embraceplus::{self, Parts};
 use device::empatica::Export;
-use device::{actilife, axivity, empatica, geneactiv, gt3x, hedgehog};
+use device::{actilife, axivity, empatica, geneactiv, gt3x, hedgehog, opensignals, watch_ecg};
 use draft::Draft;
 pub use error::IngestError;
 use error::{Problem, Result};
 use format::Format;
+pub use intervals::INTERVAL_LIST;
 pub use join::join;
+pub use lists::List;
 pub use sleep::{
     annotated_stages, read_activity, read_diary, read_heart_rate, read_hypnogram, read_z_axis,
 };
 use source::Source;
-pub use stages::StageCodes;
+pub use stages::{StageCodes, StageOptions};
 pub use text::Diary;
 
 /// What the user knows and a file may not say.
@@ -85,21 +93,25 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording, IngestError
     read_recording(path, options).map_err(|problem| problem.in_file(path))
 }
 
-/// Reads a text list of beat times in seconds, Stillbeat's own `time_s,interval_s,quality` table,
-/// the beats of a WFDB annotation file, or those of an Empatica E4 export.
+/// Reads a list of beat times in seconds or of RR intervals, Stillbeat's own
+/// `time_s,interval_s,quality` table, the beats of a WFDB annotation file, or those of an Empatica
+/// E4 or EmbracePlus. [`List::beats`] also gives the start and the warnings.
 pub fn read_beats(path: &Path) -> Result<Beats, IngestError> {
-    read_beat_list(path).map_err(|problem| problem.in_file(path))
+    Ok(List::beats(path, &ReadOptions::default())?.content)
 }
 
-/// Reads beats from a NumPy `.npz` file, given the names of two of its arrays: the beats' sample
+/// Reads beats from a `.npz` or `.mat` file, given the names of two of its arrays: the beats' sample
 /// numbers, and the sampling rate.
 pub fn read_beat_samples(path: &Path, samples: &str, rate: &str) -> Result<Beats, IngestError> {
-    numpy::read_beats(path, samples, rate).map_err(|problem| problem.in_file(path))
+    arrays::read_beat_samples(path, samples, rate).map_err(|problem| problem.in_file(path))
 }
 
 /// Every file that [`read`] would open: `path` itself, or a WFDB record's header and signal files.
 pub fn source_files(path: &Path) -> Result<Vec<PathBuf>, IngestError> {
     if let files @ [_, ..] = &Export::files(path)[..] {
+        return Ok(files.to_vec());
+    }
+    if let files @ [_, ..] = &embraceplus::files(path)[..] {
         return Ok(files.to_vec());
     }
     let files = open(path).and_then(|(found, source, format)| match format {
@@ -159,20 +171,34 @@ fn read_draft(path: &Path, options: &ReadOptions) -> Result<Draft> {
     if !Export::files(path).is_empty() {
         return Export::Folder(path.into()).read();
     }
+    if let files @ [_, ..] = &embraceplus::files(path)[..] {
+        return Parts::of_files(files)?.draft();
+    }
     let (path, source, format) = open(path)?;
     Ok(match format {
         Format::Axivity => axivity::read(source)?,
         Format::GeneactivBin => geneactiv::read_bin(source)?,
         Format::GeneactivCsv => geneactiv::read_csv(source, options)?,
         Format::HedgeHog => hedgehog::read(source)?,
+        Format::Avro => Parts::of_file(source)?.draft()?,
+        Format::Matlab | Format::NumPy => {
+            arrays::draft(read_arrays(&path, source, &format)?, options)?
+        }
+        Format::OpenSignals => opensignals::read(source, options)?,
+        Format::WatchEcg => watch_ecg::read(source, options)?,
+        Format::Xml => return Err(Problem::NotRecording("XML or HTML".into())),
         Format::ActiLife => actilife::read(source, options)?,
         Format::Empatica => empatica::read_file(&path, source)?,
         Format::Zip => match Archive::open(&path, source)? {
             archive if gt3x::is_in(&archive) => gt3x::read(&archive)?,
             archive if Export::is_in(&archive) => Export::Zip(archive).read()?,
+            archive if numpy::is_in(&archive) => {
+                arrays::draft(numpy::read_archive(&archive)?, options)?
+            }
             _ => {
                 return Err(Problem::NotRecording(
-                    "a zip archive that is neither .gt3x nor E4, or too damaged to tell".into(),
+                    "a zip archive that is neither .gt3x, E4 nor .npz, or too damaged to tell"
+                        .into(),
                 ));
             }
         },
@@ -184,22 +210,10 @@ fn read_draft(path: &Path, options: &ReadOptions) -> Result<Draft> {
     })
 }
 
-fn read_beat_list(path: &Path) -> Result<Beats> {
-    if !Export::files(path).is_empty() {
-        return Export::Folder(path.into()).beats();
-    }
-    let (path, source, format) = open(path)?;
+fn read_arrays(path: &Path, source: Source, format: &Format) -> Result<Arrays> {
     match format {
-        Format::Text => text::read_beats(source),
-        Format::Binary => wfdb::read_beats(&path, source),
-        Format::Edf => Err(Problem::NotBeats("an EDF or BDF recording".into())),
-        Format::WfdbHeader => Err(Problem::NotBeats("a WFDB record, not its annotations".into())),
-        Format::Other(kind) => Err(Problem::NotBeats(kind.into())),
-        Format::Empatica => empatica::read_intervals(source),
-        Format::Zip => match Archive::open(&path, source)? {
-            archive if Export::is_in(&archive) => Export::Zip(archive).beats(),
-            _ => Err(Problem::NotBeats("a zip archive".into())),
-        },
-        _ => Err(Problem::NotBeats("a logger's recording".into())),
+        Format::Matlab => matlab::read(source),
+        Format::Zip => numpy::read_archive(&Archive::open(path, source)?),
+        _ => numpy::read(source),
     }
 }

@@ -29,7 +29,7 @@ impl Source {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         if path.is_dir() {
             return Err(io::Error::other(
-                "it is a folder, and no Empatica E4 export; name a file in it",
+                "it is a folder, and no Empatica export; name a file in it",
             )
             .into());
         }
@@ -136,11 +136,7 @@ impl Read for Gzip {
         self.unpacked += count as u64;
         let packed = u64::MAX - self.decoder.get_ref().get_ref().limit();
         if self.unpacked > unpacking_limit(packed) {
-            return Err(io::Error::other(format!(
-                "it unpacks past the limit of {} MiB plus {MAX_RATIO} times its packed size; \
-                 if it is a real recording, unpack it first",
-                FREE_BYTES >> 20
-            )));
+            return Err(past_the_limit());
         }
         Ok(count)
     }
@@ -148,6 +144,14 @@ impl Read for Gzip {
 
 pub(crate) fn unpacking_limit(packed: u64) -> u64 {
     FREE_BYTES.saturating_add(MAX_RATIO.saturating_mul(packed))
+}
+
+pub(crate) fn past_the_limit() -> io::Error {
+    io::Error::other(format!(
+        "it unpacks past the limit of {} MiB plus {MAX_RATIO} times its packed size; \
+         if it is a real recording, unpack it first",
+        FREE_BYTES >> 20
+    ))
 }
 
 /// Reads until `buffer` is full or the bytes end, and gives their number.

@@ -54,7 +54,9 @@ fn unlabelled_axes(recording: &Recording) -> Option<[usize; 3]> {
 /// Gives axes that have no unit the one that gravity shows, and checks a stated one against it.
 fn weigh(recording: &mut Recording, axes: [usize; 3]) {
     let signals = axes.map(|index| &recording.signals[index]);
-    let Some(shown) = AccelerationUnit::from_gravity(signals) else { return };
+    let Some(shown) = AccelerationUnit::from_gravity(signals) else {
+        return doubt_counts(recording, axes);
+    };
     let mut stated = signals.iter().filter_map(|signal| AccelerationUnit::parse(signal.unit()));
     if let Some(stated) = stated.find(|&stated| stated != shown) {
         let (stated, shown) = (stated.symbol(), shown.symbol());
@@ -68,5 +70,27 @@ fn weigh(recording: &mut Recording, axes: [usize; 3]) {
         if recording.signals[index].unit().is_empty() {
             recording.signals[index].set_unit(shown.symbol(), UnitOrigin::Gravity);
         }
+    }
+}
+
+/// No body feels this much most of the time.
+const ABSURD_G: f64 = 4.0;
+
+/// Takes the file's unit off axes whose gravity is absurd, and warns.
+fn doubt_counts(recording: &mut Recording, axes: [usize; 3]) {
+    let signals = axes.map(|index| &recording.signals[index]);
+    let (stated, length) =
+        (AccelerationUnit::parse(signals[0].unit()), AccelerationUnit::usual_length(signals));
+    let Some(g) = stated.zip(length).map(|own| own.0.in_g() * own.1).filter(|&g| g > ABSURD_G)
+    else {
+        return;
+    };
+    recording.warnings.push(format!(
+        "gravity would be {g:.0} g, so the axes hold raw counts that were never calibrated; use \
+         the device's own file, or export it calibrated"
+    ));
+    if signals[0].unit_origin() == Some(UnitOrigin::File) {
+        axes.into_iter()
+            .for_each(|index| recording.signals[index].set_unit("counts", UnitOrigin::Gravity));
     }
 }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use jiff::civil::{Date, DateTime, Time};
+use jiff::civil::{Date, Time};
 
 use super::{field, number};
 use crate::ReadOptions;
@@ -49,10 +49,12 @@ pub(crate) fn read(source: Source, options: &ReadOptions) -> Result<Draft> {
             channel.name = format!("Accelerometer {axis}");
         }
     }
-    if let Some(start) = start(&header, title) {
-        draft.recording.start = Some(start);
-        draft.recording.warnings.retain(|warning| !warning.contains("the start is unknown"));
+    let time = field(&header, "Start Time").and_then(|text| Time::strptime("%H:%M:%S", text).ok());
+    if let Some((date, time)) = start_date(&header, title).zip(time) {
+        draft.recording.start = Some(date.to_datetime(time));
+        draft.recording.warnings.retain(|warning| !warning.contains("the date is unknown"));
     }
+    draft.recording.start_time = draft.recording.start_time.or(time);
 
     let filled = filled_rows(&draft.channels[..3], rate_hz.round() as usize);
     if let Some(first) = filled.first() {
@@ -65,12 +67,12 @@ pub(crate) fn read(source: Source, options: &ReadOptions) -> Result<Draft> {
 }
 
 /// The title gives the order of day, month and year, as in `date format M/d/yyyy`.
-fn start(header: &str, title: &str) -> Option<DateTime> {
+fn start_date(header: &str, title: &str) -> Option<Date> {
     let format = title
         .split_once("date format ")
         .map_or("M/d/yyyy", |(_, rest)| rest.split(" at ").next().unwrap_or(rest));
     let parts: Vec<&str> = field(header, "Start Date")?
-        .split(|c: char| !c.is_ascii_digit())
+        .split(|c: char| !c.is_alphanumeric())
         .filter(|part| !part.is_empty())
         .collect();
     let part = |letter: char| {
@@ -81,13 +83,11 @@ fn start(header: &str, title: &str) -> Option<DateTime> {
                     .iter()
                     .filter(|&&other| format.find(other).is_some_and(|at| at < place))
                     .count(),
-            )?
-            .parse::<i16>()
-            .ok()
+            )
+            .and_then(|part| part.parse::<i16>().ok().or(text::month(part).map(Into::into)))
     };
     let year = part('y').map(|year| if year < 100 { year + 2000 } else { year })?;
-    let date = Date::new(year, part('M')?.try_into().ok()?, part('d')?.try_into().ok()?).ok()?;
-    Some(date.to_datetime(Time::strptime("%H:%M:%S", field(header, "Start Time")?).ok()?))
+    Date::new(year, part('M')?.try_into().ok()?, part('d')?.try_into().ok()?).ok()
 }
 
 /// The whole seconds that are all zeros, or that only repeat the row before them.

@@ -8,7 +8,7 @@ use flate2::CrcReader;
 use flate2::read::DeflateDecoder;
 
 use crate::error::{Problem, Result, excerpt};
-use crate::source::{Source, fill, unpacking_limit};
+use crate::source::{Source, fill, past_the_limit, unpacking_limit};
 
 const SIGNATURE: &[u8] = b"PK\x03\x04";
 
@@ -19,7 +19,7 @@ pub(crate) fn has_signature(head: &[u8]) -> bool {
 pub(crate) struct Archive {
     file: File,
     members: Vec<Member>,
-    pub(super) warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 struct Member {
@@ -58,6 +58,27 @@ impl Archive {
 
     pub(crate) fn count(&self, name: &str) -> usize {
         self.members.iter().filter(|member| member.name == name).count()
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.members.iter().map(|member| member.name.as_str())
+    }
+
+    /// Refuses members that are past the limit together, for a caller that reads them all.
+    pub(crate) fn check_total(&self) -> Result<()> {
+        let size = |member: &Member| match member.claim {
+            Some(claim) => claim.0,
+            None if member.is_deflated => unpacking_limit(member.packed),
+            None => member.packed,
+        };
+        // A member that shares its name with an earlier one would be read as that one again.
+        let names: std::collections::BTreeSet<&str> = self.names().collect();
+        let total = self.members.iter().map(size).fold(0, u64::saturating_add);
+        if names.len() < self.members.len() || total > unpacking_limit(self.file.metadata()?.len())
+        {
+            return Err(past_the_limit().into());
+        }
+        Ok(())
     }
 
     /// The content of a member. Only one may be read at a time.

@@ -1,4 +1,4 @@
-//! ActiGraph `.gt3x` archives, after the maker's description: `info.txt`, and either `log.bin`
+//! ActiGraph `.gt3x` and `.agdc` archives, after the maker's description: `info.txt`, and either `log.bin`
 //! with a stamped record for each second, or the older `activity.bin` with nothing but samples.
 
 use std::io::Read;
@@ -7,7 +7,7 @@ use stillbeat_core::Recording;
 
 use super::archive::Archive;
 use super::blocks::Blocks;
-use super::{Damage, field, number, signed, utc_offset};
+use super::{Damage, calibration, field, number, signed, utc_offset};
 use crate::draft::Draft;
 use crate::error::{Problem, Result};
 use crate::source::{Source, fill};
@@ -17,6 +17,9 @@ const SEPARATOR: u8 = 0x1e;
 /// The records of 12-bit samples in the order y, x, z, and of 16-bit samples in the order x, y, z.
 const ACTIVITY: u8 = 0;
 const ACTIVITY2: u8 = 26;
+/// CentrePoint's records of 12-bit samples in the order x, y, z, and of its two thermometers.
+const ACTIVITY3: u8 = 27;
+const TEMPERATURE: u8 = 30;
 /// From the year 1, where .NET's ticks begin, to 1970.
 const TICKS_EPOCH_S: f64 = 62_135_596_800.0;
 
@@ -32,16 +35,11 @@ pub(crate) fn read(archive: &Archive) -> Result<Draft> {
     draft.recording.warnings.clone_from(&archive.warnings);
     draft.recording.time_zone =
         field(&info, "TimeZone").and_then(utc_offset).map(|offset| offset.to_time_zone());
-    if archive.count("calibration.json") > 0 {
-        draft.recording.warnings.push(
-            "its calibration.json is not applied, so gains and offsets may be a few percent off"
-                .into(),
-        );
-    }
 
     let rate_hz = value("Sample Rate").filter(|rate| (1.0..=2000.0).contains(rate));
+    let mut temperatures = Vec::new();
     let blocks = match (archive.member("log.bin")?, rate_hz) {
-        (Some(log), _) => read_log(log, rate_hz, &mut draft.recording.warnings)?,
+        (Some(log), _) => read_log(log, rate_hz, &mut temperatures, &mut draft.recording.warnings)?,
         (None, Some(rate_hz)) => {
             let start_s =
                 value("Start Date").map_or(0.0, |ticks| (ticks / 1e7).round() - TICKS_EPOCH_S);
@@ -55,20 +53,29 @@ pub(crate) fn read(archive: &Archive) -> Result<Draft> {
     };
     let start_s = blocks.finish(&mut draft)?;
     draft.recording.start = draft.recording.start.filter(|_| start_s > 0.0);
+    if !calibration::apply(archive, rate_hz.unwrap_or(draft.channels[0].rate_hz), &mut draft)? {
+        scale(&info, &mut draft);
+    }
+    temperatures.iter_mut().for_each(|reading| reading.0 -= start_s);
+    calibration::add_temperatures(archive, &temperatures, &mut draft)?;
+    Ok(draft)
+}
 
-    let by_serial = field(&info, "Serial Number").map(|serial| {
+/// Turns calibrated counts into g.
+fn scale(info: &str, draft: &mut Draft) {
+    let by_serial = field(info, "Serial Number").map(|serial| {
         if ["NEO", "CLE", "MRA"].iter().any(|old| serial.starts_with(old)) { 341.0 } else { 256.0 }
     });
-    let scale = value("Acceleration Scale")
+    let scale = field(info, "Acceleration Scale")
+        .and_then(number)
         .filter(|&scale| scale >= 1.0)
         .or(by_serial)
-        .unwrap_or_else(|| scale_of_gravity(&mut draft)) as f32;
+        .unwrap_or_else(|| scale_of_gravity(draft)) as f32;
     draft
         .channels
         .iter_mut()
         .flat_map(|axis| &mut axis.samples)
         .for_each(|sample| *sample /= scale);
-    Ok(draft)
 }
 
 /// `info.txt` comes last, and is lost when the archive is cut off.
@@ -91,18 +98,19 @@ fn read_activity(source: Option<Source>, rate_hz: f64, start_s: f64) -> Result<B
     let mut bytes = vec![0; 9 * 8192];
     if let Some(mut source) = source {
         while let length @ 1.. = fill(&mut source, &mut bytes)? {
-            append_packed(&bytes[..length], &mut blocks);
+            append_packed(&bytes[..length], [1, 0, 2], &mut blocks);
         }
     }
     Ok(blocks)
 }
 
-fn append_packed(bytes: &[u8], blocks: &mut Blocks) {
+/// `places` says where in a sample x, y and z are.
+fn append_packed(bytes: &[u8], places: [usize; 3], blocks: &mut Blocks) {
     let value = |index: usize| {
         let pair = u32::from(u16::from_be_bytes([bytes[index * 3 / 2], bytes[index * 3 / 2 + 1]]));
         signed(if index.is_multiple_of(2) { pair >> 4 } else { pair }, 12) as f32
     };
-    for (axis, place) in blocks.fast.iter_mut().zip([1, 0, 2]) {
+    for (axis, place) in blocks.fast.iter_mut().zip(places) {
         axis.samples.extend((0..bytes.len() * 2 / 9).map(|sample| value(3 * sample + place)));
     }
 }
@@ -150,7 +158,12 @@ impl Log {
     }
 }
 
-fn read_log(source: Source, rate_hz: Option<f64>, warnings: &mut Vec<String>) -> Result<Blocks> {
+fn read_log(
+    source: Source,
+    rate_hz: Option<f64>,
+    temperatures: &mut Vec<(f64, [f32; 2])>,
+    warnings: &mut Vec<String>,
+) -> Result<Blocks> {
     let mut log =
         Log { source, bytes: Vec::new(), parity: Vec::new(), at: 0, passed: 0, is_drained: false };
     let (mut open, mut damage, mut is_lost): (Option<Blocks>, _, _) =
@@ -172,17 +185,27 @@ fn read_log(source: Source, rate_hz: Option<f64>, warnings: &mut Vec<String>) ->
         };
         is_lost = false;
         let count = match kind {
-            ACTIVITY => payload.len() * 2 / 9,
+            ACTIVITY | ACTIVITY3 => payload.len() * 2 / 9,
             ACTIVITY2 => payload.len() / 6,
             _ => 0,
         };
+        if let (TEMPERATURE, &[_, a, b, _, c, d]) = (kind, payload) {
+            temperatures.push((
+                time_s.into(),
+                [u16::from_le_bytes([a, b]).into(), i16::from_le_bytes([c, d]).into()],
+            ));
+        }
         // A record of one byte only marks that the cable was plugged in.
         if count > 0 {
             let rate_hz = rate_hz.unwrap_or(count as f64);
             let blocks = open.get_or_insert_with(|| Blocks::new(rate_hz, 0.0, &AXES, &[]));
             blocks.begin(time_s.into(), 0.0);
-            if kind == ACTIVITY {
-                append_packed(payload, blocks);
+            if kind != ACTIVITY2 {
+                append_packed(
+                    payload,
+                    if kind == ACTIVITY { [1, 0, 2] } else { [0, 1, 2] },
+                    blocks,
+                );
             } else {
                 for (place, axis) in blocks.fast.iter_mut().enumerate() {
                     axis.samples.extend(payload.chunks_exact(6).map(|sample| {

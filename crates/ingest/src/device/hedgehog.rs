@@ -2,9 +2,9 @@
 
 use stillbeat_core::{Annotation, Hypnogram, Recording};
 
+use crate::arrays::numpy::{self, Array};
 use crate::draft::{Channel, Draft, LONGEST_S};
 use crate::error::{Problem, Result};
-use crate::numpy::{self, Vector};
 use crate::source::Source;
 use crate::text::after_epoch;
 
@@ -18,7 +18,7 @@ const LONGEST_RUN: f64 = 255.0;
 
 pub(crate) fn has_signature(head: &[u8]) -> bool {
     let has = |name: &&str| memchr::memmem::find(head, format!("('{name}',").as_bytes()).is_some();
-    head.starts_with(numpy::SIGNATURE) && ["t", "d", "x", "y", "z"].iter().all(has)
+    head.starts_with(numpy::SIGNATURE) && ["t", "d", "x", "y", "z", "l"].iter().all(has)
 }
 
 struct Row {
@@ -31,7 +31,7 @@ struct Row {
 
 pub(crate) fn read(source: Source) -> Result<Draft> {
     let mut recording = Recording::new("HedgeHog", Vec::new());
-    let rows = rows(&Vector::read(source)?, &mut recording.warnings)?;
+    let rows = rows(&Array::read(source)?, &mut recording.warnings)?;
     let zero_s = rows[0].time_s;
     recording.start = after_epoch(zero_s);
     recording.annotations = stages(&rows);
@@ -53,7 +53,7 @@ pub(crate) fn read(source: Source) -> Result<Draft> {
 }
 
 /// At least one, in order of time.
-fn rows(vector: &Vector, warnings: &mut Vec<String>) -> Result<Vec<Row>> {
+fn rows(vector: &Array, warnings: &mut Vec<String>) -> Result<Vec<Row>> {
     let field = |name: &str| vector.fields.iter().find(|field| field.name == name);
     let [Some(t), Some(d), Some(x), Some(y), Some(z)] = ["t", "d", "x", "y", "z"].map(field) else {
         return Err(Problem::Invalid("a HedgeHog file needs the fields t, d, x, y and z".into()));

@@ -4,10 +4,14 @@ pub(crate) mod actilife;
 pub(crate) mod archive;
 pub(crate) mod axivity;
 pub(crate) mod blocks;
+mod calibration;
+pub(crate) mod embraceplus;
 pub(crate) mod empatica;
 pub(crate) mod geneactiv;
 pub(crate) mod gt3x;
 pub(crate) mod hedgehog;
+pub(crate) mod opensignals;
+pub(crate) mod watch_ecg;
 
 use jiff::tz::Offset;
 
@@ -41,7 +45,7 @@ fn field<'a>(text: &'a str, key: &str) -> Option<&'a str> {
 }
 
 /// A value of `bits` bits in two's complement, from the low end of `word`.
-fn signed(word: u32, bits: u32) -> i32 {
+pub(crate) fn signed(word: u32, bits: u32) -> i32 {
     (word << (32 - bits)) as i32 >> (32 - bits)
 }
 

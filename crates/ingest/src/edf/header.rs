@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::ops::RangeInclusive;
 
-use jiff::civil::DateTime;
+use jiff::civil::{Date, DateTime, Time};
 
 use super::{ANNOTATION_LABELS, BLOCK_BYTES, FILE_FIELDS, SIGNAL_FIELDS};
 use crate::error::{Problem, Result, excerpt};
@@ -12,6 +12,7 @@ use crate::source::text_of;
 pub(super) struct Header {
     pub format: String,
     pub start: Option<DateTime>,
+    pub start_time: Option<Time>,
     /// `None` if the recorder never came back to fill it in.
     pub record_count: Option<u64>,
     pub record_s: f64,
@@ -61,6 +62,7 @@ impl Header {
         let mut header = Self {
             format: format!("{family}{variant}"),
             start: None,
+            start_time: None,
             record_count: u64::try_from(records).ok().filter(|&count| count > 0),
             record_s: number(&duration, "record duration")?,
             sample_bytes,
@@ -89,21 +91,30 @@ impl Header {
 
     fn set_start(&mut self, recording: &str, date: &str, time: &str) {
         let stated = recording.strip_prefix("Startdate ").and_then(|rest| rest.split(' ').next());
-        // These are the ways in which writers say that the date is unknown or withheld.
-        if stated == Some("X") || (date, time) == ("01.01.85", "00.00.00") {
-            return;
-        }
         let parts = |text: &str| -> Option<[i8; 3]> {
             let parts = text.split(['.', ':', '/', '-']).map(|part| part.trim().parse().ok());
             parts.collect::<Option<Vec<i8>>>()?.try_into().ok()
         };
-        self.start = parts(date).zip(parts(time)).and_then(|([day, month, year], [h, m, s])| {
-            let full_year = stated
-                .and_then(|date| date.rsplit('-').next()?.parse::<i16>().ok())
-                .filter(|full| *full > 1900 && full % 100 == i16::from(year))
-                .unwrap_or(i16::from(year) + if year < 85 { 2000 } else { 1900 });
-            DateTime::new(full_year, month, day, h, m, s, 0).ok()
+        let time_of_day = parts(time).and_then(|[h, m, s]| Time::new(h, m, s, 0).ok());
+        self.start_time = time_of_day.filter(|&time| time != Time::midnight());
+        // These are the ways in which writers say that the date is unknown or withheld.
+        if stated == Some("X") || (date, time) == ("01.01.85", "00.00.00") {
+            return;
+        }
+        let short = parts(date).and_then(|[day, month, year]| {
+            Date::new(i16::from(year) + if year < 85 { 2000 } else { 1900 }, month, day).ok()
         });
+        let long = stated
+            .and_then(|date| Date::strptime("%d-%b-%Y", date).ok())
+            .filter(|own| own.year() > 1900);
+        let clipped = |date: Date| (date.year() % 100, date.month(), date.day());
+        if let Some((short, long)) =
+            short.zip(long).filter(|both| clipped(both.0) != clipped(both.1))
+        {
+            self.warnings
+                .push(format!("its two dates differ, {short} and {long}; the second is used"));
+        }
+        self.start = long.or(short).zip(time_of_day).map(|(date, time)| date.to_datetime(time));
         if self.start.is_none() {
             let start = excerpt(&format!("{date} {time}"));
             self.warnings.push(format!("the start, '{start}', is not a date and is left unknown"));

@@ -179,6 +179,7 @@ impl<'a> Records<'a> {
         let mut recording = Recording::new(&header.format, Vec::new());
         let fraction = SignedDuration::from_nanos((zero_s * 1e9).round() as i64);
         recording.start = header.start.and_then(|start| start.checked_add(fraction).ok());
+        recording.start_time = header.start_time.map(|time| time.wrapping_add(fraction));
         recording.annotations = annotations;
         recording.warnings.clone_from(&header.warnings);
         recording.warnings.extend(self.damaged.first().map(|first| {

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use jiff::civil::DateTime;
 use stillbeat_core::{Annotation, Recording, Signal};
 
 use super::annotations::{AFTER_TEXT, BEFORE_DURATION};
@@ -150,8 +149,9 @@ impl Layout {
 /// The annotation signal's content in each record. Annotations keep their order and are spread
 /// evenly, because a record may hold those of any time and all records are as long as the fullest.
 fn annotation_lists(recording: &Recording, layout: &Layout) -> Result<Vec<String>> {
-    let zero_s =
-        recording.start.map_or(0.0, |start| f64::from(start.subsec_nanosecond() / 100) / 1e7);
+    let zero_s = recording
+        .time_of_day(0.0)
+        .map_or(0.0, |start| f64::from(start.subsec_nanosecond() / 100) / 1e7);
     let onset = |seconds: f64| trim_zeros(format!("{:+.7}", zero_s + seconds));
     let record_onset = |index: usize| onset(index as f64 * layout.record_s.value);
     let mut lists: Vec<String> = (0..layout.count)
@@ -195,7 +195,7 @@ fn header(
         entries.push(entry(signal.name(), signal.unit(), low, high, scale.digital_high(), count));
     }
     entries.push(entry(ANNOTATION_LABELS[0], "", "-1", "1", i16::MAX.into(), annotation_samples));
-    let [long_date, date, time] = start_fields(recording.start)?;
+    let [long_date, date, time] = start_fields(recording)?;
     let fixed = [
         "0",
         "X X X X",
@@ -223,9 +223,12 @@ fn header(
     fixed.into_iter().zip(FILE_FIELDS).chain(of_signals).map(pad).collect()
 }
 
-fn start_fields(start: Option<DateTime>) -> Result<[String; 3]> {
-    match start {
-        None => Ok(["X", "01.01.85", "00.00.00"].map(String::from)),
+fn start_fields(recording: &Recording) -> Result<[String; 3]> {
+    match recording.start {
+        None => {
+            let time = recording.start_time.unwrap_or_default().strftime("%H.%M.%S");
+            Ok(["X".into(), "01.01.85".into(), time.to_string()])
+        }
         Some(start) if (1985..=2084).contains(&start.year()) => {
             let spell = |format: &str| start.strftime(format).to_string().to_uppercase();
             let date = format!("{}.{:02}", spell("%d.%m"), start.year() % 100);

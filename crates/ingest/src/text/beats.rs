@@ -1,26 +1,49 @@
 //! A table as a list of beats.
 
-use stillbeat_core::{Beat, Beats};
+use stillbeat_core::{Beat, Beats, Recording};
 use stillbeat_dsp::stats::{median, quantile};
 
 use super::columns::{Column, Kind};
+use super::interval_list::{self, is_interval};
 use super::table::{Opened, Row, State, Table};
+use crate::ReadOptions;
 use crate::draft::LONGEST_S;
 use crate::error::{Problem, Result, tidy};
+use crate::intervals::{self, INTERVAL_LIST};
+use crate::lists::List;
 use crate::source::Source;
 
 /// The usual time from one beat to the next in any real list.
 const USUAL_INTERVAL_S: std::ops::Range<f64> = 0.2..10.0;
 
-pub(crate) fn read_beats(source: Source) -> Result<Beats> {
-    let mut table = match Table::open(source, None, Some(true))? {
+const BEAT_LIST: &str = "beat list";
+
+pub(crate) fn read_beats(source: Source, options: &ReadOptions) -> Result<List<Beats>> {
+    let mut table = match Table::open(source, options.decimal_comma, Some(true))? {
         Opened::Table(table) => table,
         // This is how a method that found no beats is written down.
         Opened::NoRows(Some(line)) if line.starts_with("time_s") && line.contains("interval_s") => {
-            return Ok(Beats::default());
+            return Ok(List::undated(Beats::default(), BEAT_LIST));
         }
         Opened::NoRows(_) => return Err(Problem::NotBeats(super::NO_ROWS.into())),
     };
+    // Stillbeat's own table has both times and intervals, in seconds.
+    let is_own = |&(at, _): &(usize, f64)| {
+        table.columns[at].label.mentions(&["interval"])
+            && table.columns[at].label.unit_s() == Some(1.0)
+            && time_column(&table.columns)
+                .is_ok_and(|time| table.columns[time].steps().all(|step| step > 0.0))
+    };
+    // Numbers with no name are a waveform if the user gives their rate.
+    let is_meant =
+        |&(at, _): &(usize, f64)| options.rate_hz.is_none() || is_interval(&table.columns[at]);
+    match interval_list::find(&table.columns).filter(|found| !is_own(found) && is_meant(found)) {
+        Some(found) => interval_list::read(&mut table, found, options),
+        None => Ok(List::undated(read_times(&mut table)?, BEAT_LIST)),
+    }
+}
+
+fn read_times(table: &mut Table) -> Result<Beats> {
     let columns = &table.columns;
     let time = time_column(columns)?;
     let unit_s = columns[time].label.unit_s().unwrap_or(1.0);
@@ -60,8 +83,21 @@ pub(crate) fn read_beats(source: Source) -> Result<Beats> {
     Ok(Beats::from_times(&times, |_| true))
 }
 
-pub(super) fn is_interval(column: &Column) -> bool {
-    column.label.mentions(&["interval", "intervals", "rr", "rri", "ibi", "nn"])
+/// A vector of an array, as beat times or as intervals.
+pub(crate) fn beats_of_numbers(name: &str, values: &[f64]) -> Result<List<Beats>> {
+    let columns = [Column::of_numbers(name, values)];
+    if let Some((_, unit_s)) = interval_list::find(&columns) {
+        let mut about = Recording::new(INTERVAL_LIST, Vec::new());
+        let rows = values.iter().map(|value| intervals::Row::of(value * unit_s)).collect();
+        return Ok(List::new(intervals::beats(rows, 0.0, &mut about.warnings)?, about));
+    }
+    let unit_s = columns[0].label.unit_s().unwrap_or(1.0);
+    let times: Vec<f64> = values.iter().map(|value| value * unit_s).collect();
+    if !(times.is_sorted_by(|a, b| a < b) && times.iter().all(|time| time.abs() < LONGEST_S)) {
+        return Err(Problem::NotBeats("a vector of neither ascending times nor intervals".into()));
+    }
+    check_spacing(&times, false)?;
+    Ok(List::undated(Beats::from_times(&times, |_| true), BEAT_LIST))
 }
 
 fn time_column(columns: &[Column]) -> Result<usize> {
@@ -78,7 +114,9 @@ fn time_column(columns: &[Column]) -> Result<usize> {
         .or_else(|| candidates().next().filter(|_| columns.len() == 1));
     found.ok_or_else(|| match columns.iter().any(Column::is_stamps) {
         true => clock_times(),
-        false => Problem::NotBeats("a list of intervals or labels, with no beat times".into()),
+        false => {
+            Problem::NotBeats("a table with neither beat times nor intervals in s or ms".into())
+        }
     })
 }
 
@@ -101,7 +139,7 @@ fn check(row: &Row, beat: &Beat, before: Option<&Beat>) -> Result<()> {
         State::Whole if beat.time_s.is_finite() => match before {
             Some(before) if beat.time_s <= before.time_s => {
                 return Err(Problem::NotBeats(format!(
-                    "a waveform, a list of intervals or a list out of order: beat times must \
+                    "a waveform or a list out of order: beat times must \
                      ascend, but {} follows {} s",
                     row.describe(),
                     tidy(before.time_s)

@@ -5,12 +5,12 @@ use stillbeat_core::Recording;
 use stillbeat_dsp::stats::median;
 
 use super::columns::{Column, Kind};
-use super::dates::{DAY_S, after_epoch};
+use super::dates::{Calendar, DAY_S, after_epoch};
 use crate::error::{Problem, Result, tidy};
 use crate::timing::{self, Pieces};
 
 /// Unix times of 1990 to 2100.
-const UNIX_S: std::ops::Range<f64> = 6.3e8..4.1e9;
+pub(super) const UNIX_S: std::ops::Range<f64> = 6.3e8..4.1e9;
 /// The same years in a spreadsheet's days, and its day number of 1 January 1970.
 const SERIAL_DAYS: std::ops::Range<f64> = 32_874.0..73_051.0;
 const SERIAL_EPOCH: f64 = 25_569.0;
@@ -27,6 +27,8 @@ pub(super) struct Clock {
 enum Epoch {
     /// This many seconds after the start of 1970.
     Calendar(f64),
+    /// Stamps of the wall clock, with their first midnight if the date is known.
+    Clock(Option<f64>),
     RecordingStart,
     Unknown,
 }
@@ -48,13 +50,34 @@ impl Clock {
         let column = (all.clone().rev().filter(|&i| columns[i].is_time()).max_by_key(fineness))
             .or_else(|| all.clone().rfind(is_unnamed_time))
             .or_else(|| all.clone().find(|&i| columns.len() > 1 && columns[i].is_counter()))?;
+        Some(Self::with_dates(column, columns))
+    }
+
+    pub(super) fn of_column(column: usize) -> Self {
+        Self { column, dates: None }
+    }
+
+    /// The first column of dates or times of day that tells more than the day.
+    pub(super) fn of_stamps(columns: &[Column]) -> Option<Self> {
+        let stamps = (0..columns.len()).filter(|&i| columns[i].is_stamps());
+        let column =
+            stamps.clone().find(|&i| columns[i].first_values.iter().any(|s| s % DAY_S != 0.0));
+        Some(Self::with_dates(column.or(stamps.min())?, columns))
+    }
+
+    pub(super) fn calendar<'a>(&self, columns: &'a [Column]) -> &'a Calendar {
+        &columns[self.dates.unwrap_or(self.column)].calendar
+    }
+
+    fn with_dates(column: usize, columns: &[Column]) -> Self {
         let is_bare_date = |&i: &usize| {
             columns[i].kind == Kind::Dates
                 && columns[i].first_values.iter().all(|s| s % DAY_S == 0.0)
         };
-        let dates =
-            all.clone().find(is_bare_date).filter(|_| columns[column].kind == Kind::TimesOfDay);
-        Some(Self { column, dates })
+        let dates = (0..columns.len())
+            .find(is_bare_date)
+            .filter(|_| columns[column].kind == Kind::TimesOfDay);
+        Self { column, dates }
     }
 
     pub(super) fn stamp(&self, values: &[f64]) -> f64 {
@@ -80,26 +103,8 @@ impl Clock {
             return Ok((known_hz.ok_or(Problem::Invalid(cause.into()))?, vec![(0, 0.0)]));
         }
         let (unit_s, epoch) = if column.is_stamps() {
-            let calendar = &columns[self.dates.unwrap_or(self.column)].calendar;
-            if !calendar.is_dated() {
-                unwrap_midnights(&mut stamps);
-            } else if calendar.first_midnight_s().is_none() {
-                let warning =
-                    "the dates could be day first or month first, so the start is unknown";
-                recording.warnings.push(warning.into());
-            }
-            let offset = calendar
-                .first_offset_s
-                .and_then(|seconds| Offset::from_seconds(seconds as i32).ok());
-            recording.time_zone = offset.map(Offset::to_time_zone);
-            match (offset, zone, calendar.first_midnight_s()) {
-                (None, Some(zone), Some(midnight_s)) => {
-                    crate::zone::remove_steps(&mut stamps, midnight_s, zone);
-                }
-                (None, None, _) => recording.warnings.extend(crate::zone::suspect_step(&stamps)),
-                _ => {}
-            }
-            (1.0, calendar.first_midnight_s().map_or(Epoch::Unknown, Epoch::Calendar))
+            let midnight_s = settle_calendar(self.calendar(columns), &mut stamps, zone, recording);
+            (1.0, Epoch::Clock(midnight_s))
         } else {
             let (unit_s, epoch) = meaning(column, first, &stamps, known_hz)?;
             recording.time_zone = matches!(epoch, Epoch::Calendar(0.0)).then_some(TimeZone::UTC);
@@ -110,6 +115,7 @@ impl Clock {
         let mut zero_s = 0.0;
         match epoch {
             Epoch::Calendar(epoch_s) => recording.start = after_epoch(epoch_s + first_s),
+            Epoch::Clock(midnight_s) => set_start(recording, midnight_s, first_s),
             Epoch::RecordingStart if (0.0..ELAPSED_S).contains(&first_s) => zero_s = first_s,
             Epoch::RecordingStart => recording.warnings.push(format!(
                 "the time column starts at {} s; times are counted from its first row instead",
@@ -122,6 +128,70 @@ impl Clock {
         pieces.iter_mut().for_each(|piece| piece.1 += zero_s);
         Ok((rate_hz, pieces))
     }
+}
+
+/// Makes `stamps` run on through midnight and daylight saving, and sets the recording's zone. Gives
+/// their first midnight in seconds since 1970, if the date is known.
+pub(super) fn settle_calendar(
+    calendar: &Calendar,
+    stamps: &mut [f64],
+    zone: Option<&TimeZone>,
+    recording: &mut Recording,
+) -> Option<f64> {
+    if !calendar.is_dated() {
+        unwrap_midnights(stamps);
+    } else if calendar.first_midnight_s().is_none() {
+        let warning = "the dates could be day first or month first, so the date is unknown";
+        recording.warnings.push(warning.into());
+    }
+    let offset =
+        calendar.first_offset_s.and_then(|seconds| Offset::from_seconds(seconds as i32).ok());
+    recording.time_zone = offset.map(Offset::to_time_zone);
+    match (offset, zone, calendar.first_midnight_s()) {
+        (None, Some(zone), Some(midnight_s)) => crate::zone::remove_steps(stamps, midnight_s, zone),
+        (None, None, _) => recording.warnings.extend(crate::zone::suspect_step(stamps)),
+        _ => {}
+    }
+    calendar.first_midnight_s()
+}
+
+/// Sets the start to `first_s` after a midnight. With no date, stamps from 0:00:00 on are more
+/// likely the time elapsed than the time of day.
+pub(super) fn set_start(recording: &mut Recording, midnight_s: Option<f64>, first_s: f64) {
+    match midnight_s {
+        _ if !first_s.is_finite() => {}
+        Some(midnight_s) => recording.start = after_epoch(midnight_s + first_s),
+        None => {
+            recording.start_time =
+                after_epoch(first_s).filter(|_| first_s.abs() >= 1.0).map(|own| own.time())
+        }
+    }
+}
+
+/// Whether an array's vector is a clock, by the rules for a column of text.
+pub(crate) fn is_time(name: &str, values: &[f64]) -> bool {
+    let column = Column::of_numbers(name, values);
+    column.ticks() && (name.is_empty() || column.is_named_time())
+}
+
+/// As [`Clock::place`], for the vector of times of an array.
+pub(crate) fn place(
+    name: &str,
+    stamps: &[f64],
+    samples: &mut [Vec<f32>],
+    known_hz: Option<f64>,
+    recording: &mut Recording,
+) -> Result<(f64, Pieces)> {
+    let finite =
+        stamps.iter().map(|&stamp| if stamp.is_finite() { stamp } else { f64::NAN }).collect();
+    Clock::of_column(0).place(
+        finite,
+        samples,
+        &[Column::of_numbers(name, stamps)],
+        known_hz,
+        None,
+        recording,
+    )
 }
 
 /// One of a numeric time column's units in seconds, and its zero.

@@ -50,6 +50,13 @@ impl Column {
         column
     }
 
+    /// The column that a vector of an array would be.
+    pub(super) fn of_numbers(name: &str, values: &[f64]) -> Self {
+        let first_values =
+            values.iter().copied().filter(|value| value.is_finite()).take(2000).collect();
+        Self { kind: Kind::Numbers, first_values, ..Self::new(Label::parse(name), false, &[]) }
+    }
+
     /// A cell's value: NaN if it is missing or text is expected, and `None` if it is unreadable.
     #[inline]
     pub(super) fn value(&mut self, cell: &[u8]) -> Option<f64> {

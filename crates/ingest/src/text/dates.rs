@@ -84,25 +84,26 @@ impl Calendar {
     }
 }
 
+/// The number of the month whose English name this is, or begins.
+pub(crate) fn month(name: &str) -> Option<i8> {
+    MONTHS.iter().position(|own| name.to_lowercase().starts_with(own)).map(|index| index as i8 + 1)
+}
+
 /// A date in days since 1970, read day first and month first; the same where it is plain.
 fn readings(text: &str) -> Option<[Option<i32>; 2]> {
     let parts = text.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty());
     let [a, b, c]: [&str; 3] = parts.collect::<Vec<_>>().try_into().ok()?;
-    let named = |part: &str| {
-        let position = MONTHS.iter().position(|m| part.to_lowercase().starts_with(m));
-        position.map(|index| index as i8 + 1)
-    };
     let days = |year: &str, month: &str, day: &str| {
         let year = match (year.len(), year.parse::<i16>().ok()?) {
             (2, year) => year + if year < 70 { 2000 } else { 1900 },
             (4, year) => year,
             _ => return None,
         };
-        let month = named(month).or_else(|| month.parse().ok())?;
+        let month = self::month(month).or_else(|| month.parse().ok())?;
         let date = Date::new(year, month, day.parse().ok()?).ok()?;
         Some((date.duration_since(EPOCH).as_hours() / 24) as i32)
     };
-    Some(if a.len() == 4 && named(a).is_none() {
+    Some(if a.len() == 4 && month(a).is_none() {
         [days(a, b, c); 2]
     } else if text.matches('.').count() == 2 {
         [days(c, b, a); 2]

@@ -16,7 +16,7 @@ pub(super) struct Label {
 
 impl Label {
     /// Reads `ecg [mV]` and `ecg (mV)`, and takes the unit of `ecg_mV` without renaming it.
-    fn parse(text: &str) -> Self {
+    pub(super) fn parse(text: &str) -> Self {
         let text = text.replace(char::is_control, " ").replace('（', "(").replace('）', ")");
         let label =
             |name: &str, unit: &str| Self { name: name.trim().into(), unit: unit.trim().into() };
@@ -61,9 +61,9 @@ fn seconds_in(unit: &str) -> Option<f64> {
 }
 
 fn is_unit(text: &str) -> bool {
-    const UNITS: [&str; 22] = [
+    const UNITS: [&str; 23] = [
         "v", "mv", "uv", "µv", "μv", "%", "bpm", "mmhg", "pa", "kpa", "n", "°c", "degc", "lux",
-        "au", "a.u.", "counts", "adu", "deg/s", "rad/s", "dps", "l/min",
+        "au", "a.u.", "counts", "adu", "deg/s", "rad/s", "dps", "l/min", "no_units",
     ];
     let text = text.trim();
     UNITS.contains(&text.to_lowercase().as_str())
@@ -106,7 +106,7 @@ fn fitting(above: &[&[u8]], separator: u8, width: usize) -> Vec<Label> {
     };
     let mut labels: Vec<Label> = names.iter().map(|name| Label::parse(name)).collect();
     for (label, unit) in labels.iter_mut().zip(&last).filter(|(_, unit)| !bare(unit).is_empty()) {
-        label.unit = bare(unit).into();
+        label.unit = bare(unit).replace("no_units", "");
     }
     labels
 }
@@ -119,7 +119,8 @@ fn gives_units(row: &[String]) -> bool {
 }
 
 fn bare(unit: &str) -> &str {
-    unit.trim_matches(['(', ')', '[', ']', '-'])
+    let within = |open, close| unit.strip_prefix(open)?.strip_suffix(close);
+    within('(', ')').or(within('[', ']')).unwrap_or(unit).trim_matches('-')
 }
 
 /// A header behind a comment mark, as NumPy writes it, and not a remark that happens to be there.

@@ -1,43 +1,47 @@
 //! A list of sleep stages, with or without their times.
 
-use stillbeat_core::{Hypnogram, Stage};
-use stillbeat_dsp::stats::median;
+use stillbeat_core::{Hypnogram, Recording, Stage};
 
 use super::cells::{SPACES, is_missing, number, split};
-use super::dates::is_stamp;
 use super::heading::{self, Label};
 use super::lines::{Lines, is_comment};
-use crate::error::{Problem, Result, excerpt, tidy};
+use super::stage_times::Timing;
+use crate::ReadOptions;
+use crate::error::{Problem, Result, excerpt};
+use crate::lists::List;
 use crate::source::{Source, text_of};
-use crate::stages::{self, StageCodes};
+use crate::stages::{self, StageCodes, StageOptions};
 
 /// More than a month of epochs with their probabilities.
 const MAX_BYTES: usize = 16 << 20;
+const EVENT_TITLES: [&str; 6] =
+    ["event", "evénement", "ereignis", "description", "type", "annotation"];
 
-struct Row<'a> {
+pub(super) struct Row<'a> {
     number: usize,
     line: &'a [u8],
-    cells: Vec<&'a [u8]>,
+    pub cells: Vec<&'a [u8]>,
+    options: &'a StageOptions,
 }
 
 impl Row<'_> {
-    fn cell(&self, column: usize) -> &[u8] {
+    pub(super) fn cell(&self, column: usize) -> &[u8] {
         self.cells.get(column).copied().unwrap_or_default()
     }
 
-    fn value(&self, column: usize) -> Option<f64> {
+    pub(super) fn value(&self, column: usize) -> Option<f64> {
         number(self.cell(column), false).filter(|value| value.is_finite())
     }
 
     fn name(&self, column: usize) -> Option<Stage> {
-        stages::named(&text_of(self.cell(column)))
+        self.options.named(&text_of(self.cell(column)))
     }
 
     fn has_stage(&self, column: usize) -> bool {
         self.name(column).or_else(|| StageCodes::Rk.stage(self.value(column)?)).is_some()
     }
 
-    fn refuse(&self, fault: &str) -> Problem {
+    pub(super) fn refuse(&self, fault: &str) -> Problem {
         Problem::Invalid(format!(
             "line {} ('{}') {fault}",
             self.number,
@@ -46,9 +50,16 @@ impl Row<'_> {
     }
 }
 
-pub(crate) fn read_hypnogram(source: Source, codes: Option<StageCodes>) -> Result<Hypnogram> {
+pub(crate) fn read_hypnogram(
+    source: Source,
+    stages: &StageOptions,
+    options: &ReadOptions,
+) -> Result<List<Hypnogram>> {
     let lines = content(source)?;
-    let (separator, rows) = divide(&lines);
+    let (titles, separator, rows) = among_events(&lines, stages).unwrap_or_else(|| {
+        let (separator, rows) = divide(&lines, stages);
+        (0, separator, rows)
+    });
     let width = rows.get(rows.len() / 2).map_or(0, |row| row.cells.len());
     let staged: Vec<usize> =
         (0..width).filter(|&i| mostly(&rows, |row| row.has_stage(i))).collect();
@@ -65,9 +76,19 @@ pub(crate) fn read_hypnogram(source: Source, codes: Option<StageCodes>) -> Resul
     let rows = &rows[first..];
 
     let titled = |words: &[&str]| (0..width).find(|&i| labels[i].mentions(words));
-    let by_title =
-        staged.iter().find(|&&i| labels[i].mentions(&["stage", "stages", "hypnogram", "label"]));
-    let by_names = || staged.iter().find(|&&i| mostly(rows, |row| row.name(i).is_some()));
+    let asked = stages.column.as_ref().map(|name| {
+        let found = staged.iter().find(|&&i| labels[i].name.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| {
+            Problem::Invalid(format!("it has no column '{}' of stages", excerpt(name)))
+        })
+    });
+    let by_words = |words: &[&str]| staged.iter().find(|&&i| labels[i].mentions(words));
+    let is_named = |&&i: &&usize| mostly(rows, |row| row.name(i).is_some());
+    // RemLogic's own column of stages lags; and a person's scoring goes before a program's.
+    let by_title = (asked.transpose()?.or(by_words(&EVENT_TITLES).filter(is_named)))
+        .or(by_words(&["hum", "human", "manual"]))
+        .or(by_words(&["stage", "stages", "hypnogram", "label"]));
+    let by_names = || staged.iter().find(is_named);
     let Some(&stage) =
         by_title.or_else(by_names).or(staged.last().filter(|_| staged.len() == 1 || width == 2))
     else {
@@ -75,8 +96,8 @@ pub(crate) fn read_hypnogram(source: Source, codes: Option<StageCodes>) -> Resul
             "several columns could hold the stages; name one 'stage'".into(),
         ));
     };
-    let duration = titled(&["duration"]);
-    let time = (titled(&["time", "onset", "start", "seconds", "timestamp"]))
+    let duration = titled(&["duration", "durée", "dauer"]);
+    let time = (titled(&["time", "onset", "start", "seconds", "timestamp", "heure", "zeit"]))
         .or_else(|| {
             (0..width).find(|&i| i != stage && labels[i].unit_s().is_some() && Some(i) != duration)
         })
@@ -85,23 +106,79 @@ pub(crate) fn read_hypnogram(source: Source, codes: Option<StageCodes>) -> Resul
                 i != stage && Some(i) != duration && mostly(rows, |row| !row.cell(i).is_empty())
             })
         });
-    let codes = settle_codes(rows, stage, codes)?;
-    let onsets_s = onsets(rows, time.map(|i| (i, &labels[i])), duration.is_some())?;
+    // Bitbrain's BIDS files name their columns so, and do not state their codes.
+    let is_boas = ["stage_hum", "stage_ai"].contains(&labels[stage].name.as_str());
+    let codes = settle_codes(rows, stage, stages.codes.or(is_boas.then_some(StageCodes::Aasm)))?;
+    let above: Vec<&[u8]> = lines[..titles].iter().map(|line| &line.1[..]).chain(above).collect();
+    let (time, mut about) = (time.map(|i| (i, &labels[i])), Recording::new("text", Vec::new()));
+    let timing = Timing { rows, above: &above, time, has_durations: duration.is_some() };
+    let (onsets_s, epoch_s) = timing.onsets(stages, options, &mut about)?;
 
     let mark = |(row, onset_s): (&Row, f64)| {
         let is_blank = is_missing(row.cell(stage)) && row.cells.len() > stage;
-        let own = row.name(stage).or_else(|| codes.stage(row.value(stage)?));
+        let own = row.name(stage).or_else(|| codes?.stage(row.value(stage)?));
         let own = own
             .or(is_blank.then_some(Stage::Unscored))
             .ok_or_else(|| row.refuse("has no known stage; mend or remove it"))?;
-        let duration_s = duration.map(|i| Some(row.value(i)? * labels[i].unit_s().unwrap_or(1.0)));
+        let duration_s = duration.map(|i| match row.value(i) {
+            Some(0.0) | None if is_missing(row.cell(i)) || row.value(i).is_some() => Some(epoch_s),
+            length => Some(length? * labels[i].unit_s().unwrap_or(1.0)),
+        });
         Ok((
             onset_s,
-            duration_s.unwrap_or(Some(0.0)).ok_or_else(|| row.refuse("has no duration"))?,
+            duration_s.unwrap_or(Some(epoch_s)).ok_or_else(|| row.refuse("has no duration"))?,
             own,
         ))
     };
-    stages::hypnogram(rows.iter().zip(onsets_s).map(mark).collect::<Result<_>>()?)
+    let marks = rows.iter().zip(onsets_s).map(mark).collect::<Result<_>>()?;
+    Ok(List::new(stages::hypnogram(marks)?, about))
+}
+
+/// The header and the stages of a table of events, as RemLogic and BIDS have them, in which stages
+/// stand among apnoeas and arousals. Also gives the number of lines above, and the separator.
+fn among_events<'a>(
+    lines: &'a [(usize, Vec<u8>)],
+    options: &'a StageOptions,
+) -> Option<(usize, u8, Vec<Row<'a>>)> {
+    let is_title = |cell: &[u8]| {
+        EVENT_TITLES.contains(&text_of(cell).to_lowercase().trim_start_matches("trial_"))
+    };
+    let (at, separator, column) = lines.iter().take(200).enumerate().find_map(|(at, line)| {
+        let titled = |separator: u8| {
+            let cells: Vec<&[u8]> = split(&line.1, separator).collect();
+            Some((
+                at,
+                separator,
+                cells.iter().position(|cell| is_title(cell)).filter(|_| cells.len() > 2)?,
+            ))
+        };
+        [b'\t', b';', b','].into_iter().find_map(titled)
+    })?;
+    let mut rows = rows(&lines[at..], separator, options);
+    let header = rows.remove(0);
+    // An unknown stage is kept, to be refused. A movement is an event, unless it is called a stage.
+    rows.retain(|row| {
+        let is_stage = text_of(row.cell(column)).to_lowercase().starts_with("sleep");
+        is_stage || row.name(column).is_some_and(|stage| stage != Stage::Unscored)
+    });
+    rows.iter().any(|row| row.name(column).is_some()).then(|| {
+        rows.insert(0, header);
+        (at, separator, rows)
+    })
+}
+
+fn rows<'a>(
+    lines: &'a [(usize, Vec<u8>)],
+    separator: u8,
+    options: &'a StageOptions,
+) -> Vec<Row<'a>> {
+    let row = |(number, line): &'a (usize, Vec<u8>)| Row {
+        number: *number,
+        line,
+        cells: split(line, separator).collect(),
+        options,
+    };
+    lines.iter().map(row).collect()
 }
 
 /// The numbered lines that are neither blank nor comments.
@@ -126,21 +203,12 @@ fn content(source: Source) -> Result<Vec<(usize, Vec<u8>)>> {
 }
 
 /// Splits at the first separator that most lines have. `Sleep stage W` stays whole.
-fn divide(lines: &[(usize, Vec<u8>)]) -> (u8, Vec<Row<'_>>) {
-    let rows = |separator: u8| -> Vec<Row> {
-        lines
-            .iter()
-            .map(|(number, line)| Row {
-                number: *number,
-                line,
-                cells: split(line, separator).collect(),
-            })
-            .collect()
-    };
+fn divide<'a>(lines: &'a [(usize, Vec<u8>)], options: &'a StageOptions) -> (u8, Vec<Row<'a>>) {
+    let rows = |separator: u8| rows(lines, separator, options);
     let divides = |&separator: &u8| {
         let rows = rows(separator);
         let is_spaced =
-            |row: &Row| separator == SPACES && stages::named(&text_of(row.line)).is_some();
+            |row: &Row| separator == SPACES && options.named(&text_of(row.line)).is_some();
         mostly(&rows, |row| {
             let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
             filled > 1 && !is_spaced(row) && (0..row.cells.len()).any(|i| row.has_stage(i))
@@ -156,7 +224,7 @@ fn divide(lines: &[(usize, Vec<u8>)]) -> (u8, Vec<Row<'_>>) {
 }
 
 /// Titles are at the top, so the lower half shows the data.
-fn mostly(rows: &[Row], test: impl Fn(&Row) -> bool) -> bool {
+pub(super) fn mostly(rows: &[Row], test: impl Fn(&Row) -> bool) -> bool {
     let body = &rows[rows.len() / 2..];
     5 * body.iter().filter(|row| test(row)).count() > 3 * body.len()
 }
@@ -167,44 +235,24 @@ fn is_pandas_header(row: &Row) -> bool {
 }
 
 /// Only a 5 shows what the numbers mean: without one, 4, 3 or 1 may be REM or just sleep.
-fn settle_codes(rows: &[Row], column: usize, given: Option<StageCodes>) -> Result<StageCodes> {
+fn settle_codes(
+    rows: &[Row],
+    column: usize,
+    given: Option<StageCodes>,
+) -> Result<Option<StageCodes>> {
+    // A number that the user's own map leaves out is a mistake, not a code of some other scheme.
+    if given.is_none() && !rows[0].options.map.is_empty() {
+        return Ok(None);
+    }
     let has = |code: f64| rows.iter().any(|row| row.value(column) == Some(code));
     let has_names =
         rows.iter().any(|row| row.name(column).is_some_and(|stage| stage != Stage::Unscored));
-    given.or((has(5.0) || has_names).then_some(StageCodes::Rk)).ok_or_else(|| {
+    given.or((has(5.0) || has_names).then_some(StageCodes::Rk)).map(Some).ok_or_else(|| {
         Problem::Invalid(
             "the stages are numbers and none is 5, so their meaning is unclear; write them as W, N1, \
-             N2, N3 and R, or state the codes: `rk` (4 deep, 5 REM) or `aasm` (4 REM)"
+             N2, N3 and R, or state the codes: `rk` (4 deep, 5 REM), `aasm` (4 REM), \
+             or a map such as `0=W,1=R,2=N1`"
                 .into(),
         )
     })
-}
-
-fn onsets(rows: &[Row], time: Option<(usize, &Label)>, has_durations: bool) -> Result<Vec<f64>> {
-    let Some((column, label)) = time else {
-        return Ok((0..rows.len()).map(|epoch| epoch as f64 * Hypnogram::EPOCH_S).collect());
-    };
-    let read = |row: &Row| {
-        row.value(column).ok_or_else(|| match is_stamp(row.cell(column)) {
-            true => row.refuse("has a clock time; give seconds from the recording's start"),
-            false => row.refuse("has no time; mend or remove it"),
-        })
-    };
-    let times = rows.iter().map(read).collect::<Result<Vec<f64>>>()?;
-    let step = median(&times.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect::<Vec<_>>());
-    // Epochs are numbered from 1, unless there is a 0.
-    let (zero, unit_s) = match label.unit_s() {
-        None if step == Some(1.0) => (f64::from(!times.contains(&0.0)), Hypnogram::EPOCH_S),
-        unit_s => (0.0, unit_s.unwrap_or(1.0)),
-    };
-    if let Some(step_s) = step
-        .map(|step| step * unit_s)
-        .filter(|s| !has_durations && (s - Hypnogram::EPOCH_S).abs() > 1.5)
-    {
-        return Err(Problem::Invalid(format!(
-            "the stages are {} s apart; give one for every 30 s, or a column 'duration'",
-            tidy(step_s)
-        )));
-    }
-    Ok(times.iter().map(|time| (time - zero) * unit_s).collect())
 }

@@ -68,7 +68,7 @@ pub(super) fn is_comment(line: &[u8]) -> bool {
     const ERRORS: [&[u8]; 6] = [b"#N/A", b"#NV", b"#DIV/0", b"#VALUE!", b"#NUM!", b"#REF!"];
     match line.trim_ascii_start() {
         line @ [b'#', ..] => !ERRORS.iter().any(|error| line.starts_with(error)),
-        [b'%' | b'`' | 0x1a, ..] | [b'/', b'/', ..] | [b's', b'e', b'p', b'=', ..] => true,
-        _ => false,
+        [b'%' | b'`' | 0x1a, ..] | [b'/', b'/', ..] => true,
+        line => line.starts_with(b"sep=") || line.starts_with(b"\"sep="),
     }
 }

@@ -104,8 +104,10 @@ fn check_waveform(columns: &[Column], wanted: &[usize], clock: Option<&Clock>) -
         [] => "a list of times, such as beat times, not a waveform",
         [only] if clock.is_none() && lists_times(only) => "a list of beat times, not a waveform",
         [only] if is_heart_rate(only) => "a heart-rate series, not a waveform",
-        _ if channels.iter().any(|column| super::beats::is_interval(column))
-            && channels.len() < 3 =>
+        _ if channels.iter().any(|column| super::interval_list::is_interval(column))
+            && (channels.len() < 3
+                || super::interval_list::find(columns)
+                    .is_some_and(|own| columns[own.0].label.mentions(&["interval"]))) =>
         {
             "a list of beat times or intervals, not a waveform"
         }

@@ -14,7 +14,7 @@ use fit::Line;
 pub(crate) type Pieces = Vec<(usize, f64)>;
 
 /// Rows are resampled if one rate would put them further than this from their stamps.
-const MAX_STRAY_S: f64 = 0.05;
+pub(crate) const MAX_STRAY_S: f64 = 0.05;
 
 /// The rate and pieces of `channels`, whose rows have `stamps` in seconds, or NaN for none. The
 /// first row is at time zero; messages add `zero_s`. Rows that the file repeats are removed.

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use jiff::civil::{Date, DateTime, Time};
+use stillbeat_core::Recording;
 
 use crate::error::{Problem, Result, excerpt};
 use crate::source::{Source, text_of};
@@ -19,7 +20,10 @@ pub(super) struct Header {
     pub frame_hz: f64,
     pub frame_count: Option<u64>,
     pub start: Option<DateTime>,
+    pub start_time: Option<Time>,
     pub signals: Vec<SignalLine>,
+    /// The name and the frames of each, if the record has these in place of signals.
+    pub segments: Vec<(String, u64)>,
     pub warnings: Vec<String>,
 }
 
@@ -60,10 +64,9 @@ impl Header {
         let text = Self::text(source)?;
         let mut lines = content(&text);
         let mut record = Fields::of(lines.next())?;
-        if record.word().is_some_and(|name| name.contains('/')) {
-            let cause = "this WFDB record has several segments; open the header of one segment";
-            return Err(Problem::Invalid(cause.into()));
-        }
+        let segment_count = record.word().and_then(|name| split(name, '/').1);
+        let segment_count: Option<usize> =
+            segment_count.map(|own| record.parse(own, "number of segments")).transpose()?;
         let count: usize = record.next("number of signals")?.unwrap_or(0);
         let mut warnings = Vec::new();
         let frame_hz = record.rate()?.unwrap_or_else(|| {
@@ -71,7 +74,25 @@ impl Header {
             DEFAULT_RATE_HZ
         });
         let frame_count = record.next("number of samples")?.filter(|&count| count > 0);
-        let start = record.word().zip(record.word()).and_then(|(time, date)| start(time, date));
+        let start_time = record.word().and_then(|time| Time::strptime("%H:%M:%S%.f", time).ok());
+        let date = record.word().and_then(|date| Date::strptime("%d/%m/%Y", date).ok());
+        let start = date
+            .filter(|date| date.year() > 1000)
+            .zip(start_time)
+            .map(|own| own.0.to_datetime(own.1));
+        // Midnight is what writers put when they know no time.
+        let start_time = start_time.filter(|&time| time != Time::midnight());
+        let segments = lines
+            .by_ref()
+            .take(segment_count.unwrap_or(0))
+            .map(segment)
+            .collect::<Result<Vec<_>>>()?;
+        if segment_count.is_some_and(|count| segments.len() < count) {
+            return Err(Problem::Header(
+                "the WFDB header is cut off before its last segment".into(),
+            ));
+        }
+        let count = if segments.is_empty() { count } else { 0 };
         let signals: Vec<SignalLine> =
             lines.take(count).map(SignalLine::parse).collect::<Result<_>>()?;
         if signals.len() < count {
@@ -80,7 +101,15 @@ impl Header {
                 signals.len()
             )));
         }
-        Ok(Self { frame_hz, frame_count, start, signals, warnings })
+        Ok(Self { frame_hz, frame_count, start, start_time, signals, segments, warnings })
+    }
+
+    /// All of the recording but its signals.
+    pub(super) fn recording(&self) -> Recording {
+        let mut recording = Recording::new("WFDB", Vec::new());
+        (recording.start, recording.start_time) = (self.start, self.start_time);
+        recording.warnings.clone_from(&self.warnings);
+        recording
     }
 
     /// The frame rate alone, which even a record of several segments has.
@@ -104,9 +133,10 @@ impl Header {
     }
 }
 
-fn start(time: &str, date: &str) -> Option<DateTime> {
-    let date = Date::strptime("%d/%m/%Y", date).ok().filter(|date| date.year() > 1000)?;
-    Some(date.to_datetime(Time::strptime("%H:%M:%S%.f", time).ok()?))
+fn segment(line: (usize, &str)) -> Result<(String, u64)> {
+    let mut fields = Fields::of(Some(line))?;
+    let (name, length) = (fields.word().unwrap_or_default(), fields.word().unwrap_or_default());
+    Ok((name.into(), fields.parse(length, "length of a segment")?))
 }
 
 impl SignalLine {

@@ -2,6 +2,7 @@
 
 mod annotations;
 mod header;
+mod segments;
 mod signals;
 
 use std::path::{Path, PathBuf};
@@ -9,8 +10,8 @@ use std::path::{Path, PathBuf};
 pub(crate) use annotations::{encode_beats, is_annotations, read_beats, read_notes};
 use header::Header;
 pub(crate) use header::is_header;
-pub(crate) use signals::read;
 
+use crate::draft::Draft;
 use crate::error::Result;
 use crate::source::Source;
 
@@ -31,8 +32,21 @@ pub(crate) fn header_for(path: &Path) -> Option<PathBuf> {
 /// The header and each signal file, once.
 pub(crate) fn files(path: &Path, source: Source) -> Result<Vec<PathBuf>> {
     let header = Header::read(source)?;
+    Ok(own_files(path, &header).chain(segments::files(path, &header)?).collect())
+}
+
+fn own_files<'a>(path: &'a Path, header: &'a Header) -> impl Iterator<Item = PathBuf> + use<'a> {
     let signal_files = header.groups().map(|group| path.with_file_name(&group[0].file));
-    Ok(std::iter::once(path.into()).chain(signal_files).collect())
+    std::iter::once(path.into()).chain(signal_files)
+}
+
+pub(crate) fn read(path: &Path, source: Source) -> Result<Draft> {
+    let header = Header::read(source)?;
+    if header.segments.is_empty() {
+        return signals::read_one(path, &header);
+    }
+    let mut draft = Draft { recording: header.recording(), channels: Vec::new() };
+    segments::read(path, &header, &mut draft).map(|()| draft)
 }
 
 /// What a binary file that no header lists may be, in words that follow "this is".

@@ -2,26 +2,22 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
-
-use stillbeat_core::Recording;
 
 use super::header::{Header, SignalLine};
 use crate::draft::{Channel, Draft, LONGEST_S};
 use crate::error::{Problem, Result, excerpt, tidy};
-use crate::source::Source;
+use crate::source::fill;
 
 const BUFFER_SAMPLES: usize = 32 << 10;
 
-pub(crate) fn read(path: &Path, source: Source) -> Result<Draft> {
-    let header = Header::read(source)?;
+/// Reads a record of one segment.
+pub(super) fn read_one(path: &Path, header: &Header) -> Result<Draft> {
     if header.signals.is_empty() {
         return Err(Problem::NotRecording("a WFDB header that lists no signals".into()));
     }
-    let mut recording = Recording::new("WFDB", Vec::new());
-    recording.start = header.start;
-    recording.warnings.clone_from(&header.warnings);
+    let mut recording = header.recording();
     let (mut channels, mut seen) = (Vec::new(), HashSet::new());
     for group in header.groups() {
         let name = excerpt(&group[0].file);
@@ -31,7 +27,7 @@ pub(crate) fn read(path: &Path, source: Source) -> Result<Draft> {
             )));
         }
         let file = path.with_file_name(&group[0].file);
-        let signals = read_file(&file, group, &header, &mut recording.warnings);
+        let signals = read_file(&file, group, header, &mut recording.warnings);
         let signals = signals.map_err(|problem| match problem {
             Problem::Read(error) => {
                 Problem::Invalid(format!("its signal file {name} cannot be read: {error}"))
@@ -61,7 +57,7 @@ fn read_file(
     }
     let frame_samples: usize = group.iter().map(|line| line.per_frame).sum();
     let bytes = metadata.len().saturating_sub(group[0].byte_offset);
-    let held = bytes * 8 / (packing.bits * frame_samples) as u64;
+    let held = (packing.held)(bytes, packing.bits as u64) / frame_samples as u64;
     let frames = frames_to_read(header, held, &excerpt(&group[0].file), warnings)?;
     let mut file = File::open(path)?;
     file.seek(SeekFrom::Start(group[0].byte_offset))?;
@@ -69,17 +65,25 @@ fn read_file(
     let mut signals: Vec<Vec<f32>> =
         group.iter().map(|line| Vec::with_capacity(frames * line.per_frame)).collect();
     let mut sums = vec![0_i32; group.len()];
-    // An even number of frames keeps the pairs of format 212 together.
-    let batch = (BUFFER_SAMPLES / frame_samples).max(1).next_multiple_of(2);
+    // This keeps the pairs of format 212 together, and the threes of 310 and 311.
+    let batch = (BUFFER_SAMPLES / frame_samples).max(1).next_multiple_of(6);
     let (mut buffer, mut digital, mut own) = (Vec::new(), Vec::new(), Vec::<i32>::new());
     // The lowest value of each format marks an invalid sample.
     let invalid = i32::MIN >> (32 - packing.bits);
     for first in (0..frames).step_by(batch) {
         let count = batch.min(frames - first) * frame_samples;
-        buffer.resize((count * packing.bits).div_ceil(8), 0);
-        file.read_exact(&mut buffer)?;
+        let length = if packing.bits == 10 {
+            4 * count.div_ceil(3)
+        } else {
+            (count * packing.bits).div_ceil(8)
+        };
+        buffer.resize(length, 0);
+        // A last word of 10-bit samples may be cut short.
+        let filled = fill(&mut file, &mut buffer)?;
+        buffer[filled..].fill(0);
         digital.clear();
         (packing.unpack)(&buffer, &mut digital);
+        digital.truncate(count);
         let mut at = 0;
         for ((line, samples), sum) in group.iter().zip(&mut signals).zip(&mut sums) {
             // Gathered first, so that the arithmetic vectorises.
@@ -144,6 +148,8 @@ fn frames_to_read(
 struct Packing {
     bits: usize,
     unpack: fn(&[u8], &mut Vec<i32>),
+    /// The whole samples in so many bytes, given `bits`.
+    held: fn(u64, u64) -> u64,
 }
 
 impl Packing {
@@ -151,7 +157,8 @@ impl Packing {
         fn each<const N: usize>(bytes: &[u8], out: &mut Vec<i32>, value: impl Fn([u8; N]) -> i32) {
             out.extend(bytes.as_chunks().0.iter().map(|&word| value(word)));
         }
-        let packing = |bits, unpack| Ok(Self { bits, unpack });
+        let packing =
+            |bits, unpack| Ok(Self { bits, unpack, held: |bytes, bits| bytes * 8 / bits });
         match format {
             16 => packing(16, |b, out| each(b, out, |word| i16::from_le_bytes(word).into())),
             61 => packing(16, |b, out| each(b, out, |word| i16::from_be_bytes(word).into())),
@@ -162,8 +169,18 @@ impl Packing {
             32 => packing(32, |b, out| each(b, out, i32::from_le_bytes)),
             80 => packing(8, |b, out| each(b, out, |[byte]| i32::from(byte) - 128)),
             212 => packing(12, unpack_212),
+            310 => Ok(Self {
+                bits: 10,
+                unpack: unpack_310,
+                held: |bytes, _| bytes / 4 * 3 + bytes % 4 / 2,
+            }),
+            311 => Ok(Self {
+                bits: 10,
+                unpack: unpack_311,
+                held: |bytes, _| bytes / 4 * 3 + bytes % 4 * 8 / 10,
+            }),
             _ => Err(Problem::Invalid(format!(
-                "WFDB signal format {format} is not read; formats 16, 24, 32, 61, 80, 160 and 212 are"
+                "WFDB signal format {format} is not read; formats 16, 24, 32, 61, 80, 160, 212, 310 and 311 are"
             ))),
         }
     }
@@ -177,4 +194,20 @@ fn unpack_212(bytes: &[u8], out: &mut Vec<i32>) {
     if let [low, tops] = *rest {
         out.push(sample(low, tops & 15));
     }
+}
+
+/// Three samples in two words: one in bits 1-10 of each, and one in their top five bits together.
+fn unpack_310(bytes: &[u8], out: &mut Vec<i32>) {
+    let words = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
+    out.extend(words.flat_map(|w| [w >> 1, w >> 17, w >> 11 & 31 | w >> 27 << 5].map(ten_bits)));
+}
+
+/// Three samples in one word, from its low end.
+fn unpack_311(bytes: &[u8], out: &mut Vec<i32>) {
+    let words = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
+    out.extend(words.flat_map(|word| [word, word >> 10, word >> 20].map(ten_bits)));
+}
+
+fn ten_bits(word: u32) -> i32 {
+    crate::device::signed(word, 10)
 }

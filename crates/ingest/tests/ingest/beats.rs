@@ -36,8 +36,8 @@ fn our_own_table_keeps_intervals_and_qualities() {
 
 #[test]
 fn what_is_no_beat_list_is_refused() {
-    assert_refused(beats("0.81\n0.83\n0.79\n"), "must ascend, but line 3");
-    assert_refused(beats("rr_ms\n810\n830\n"), "list of intervals");
+    assert_refused(beats("10.81\n11.83\n10.79\n"), "must ascend, but line 3");
+    assert_refused(beats("rr\n81\n83\n"), "nor intervals in s or ms");
     assert_refused(beats("77\n370\n662\n"), "sample numbers");
     assert_refused(beats("1700000000.5\n1700000001.5\n"), "clock times");
     assert_refused(beats("1.0\n2.0\nlost\n4.0\n5.0\n"), "line 3");

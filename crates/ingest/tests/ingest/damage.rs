@@ -74,6 +74,8 @@ fn check(folder: &Folder, name: &str, bytes: &[u8], room: usize) {
             assert!(source_files(&path).is_ok());
         });
     }
+    stillbeat_ingest::read_hypnogram(&path, None).map_or_else(names_file, drop);
+    stillbeat_ingest::read_heart_rate(&path).map_or_else(names_file, drop);
     read_beats(&path).map_or_else(names_file, |beats| {
         assert!(beats.times().is_sorted_by(|a, b| a < b && b.is_finite()));
     });
@@ -130,6 +132,32 @@ proptest! {
     }
 
     #[test]
+    fn arrays_and_avro(bytes in select(vec![arrays::matlab(), arrays::archive(), arrays::embraceplus(0), exports::agdc(false)])
+        .prop_flat_map(damaged))
+    {
+        check(&Folder::new(), "arrays", &bytes, 4 * bytes.len());
+    }
+
+    #[test]
+    fn exports_and_hypnograms(bytes in select([&exports::texts()[..], &lists::exports()].concat())
+        .prop_flat_map(|text| damaged(text.into())))
+    {
+        check(&Folder::new(), "export", &bytes, 5000);
+    }
+
+    #[test]
+    fn lists_on_a_clock(bytes in damaged(
+        "time;rr [ms]\n2026-03-03T23:00:02;992\n2026-03-03T23:00:03;987\n2026-03-03T23:00:09;958\n".into()
+    )) {
+        check(&Folder::new(), "list.txt", &bytes, 5000);
+    }
+
+    #[test]
+    fn wfdb_segments(header in damaged(exports::SEGMENTS.into())) {
+        check(&exports::with_segments(), "r.hea", &header, 1000);
+    }
+
+    #[test]
     fn diaries(bytes in damaged(parts::DIARY.into())) {
         if let Err(error) = stillbeat_ingest::read_diary(&Folder::new().put("log.csv", bytes)) {
             prop_assert!(error.to_string().contains("log.csv"));
@@ -147,7 +175,7 @@ proptest! {
 
     #[test]
     fn wfdb_records(
-        header in select(&["80", "16", "212"][..])
+        header in select(&["80", "16", "212", "310", "311"][..])
             .prop_flat_map(|format| damaged(wfdb::HEADER.replace("80", format).into())),
         data in damaged(wfdb::DATA.repeat(3)),
     ) {

@@ -1,12 +1,16 @@
 //! Tests through the public interface, on files that the tests make.
 
+mod arrays;
 mod beats;
 mod damage;
 mod devices;
 mod edf;
+mod exports;
+mod lists;
 mod numpy;
 mod parts;
 mod real;
+mod samples;
 mod sleep;
 mod text;
 mod timing;

@@ -5,7 +5,7 @@ use stillbeat_ingest::{read_beat_samples, read_hypnogram};
 
 use super::*;
 
-fn npy(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+pub(super) fn npy(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': {descr}, 'fortran_order': False, 'shape': {shape}, }}\n");
     [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
 }
@@ -26,14 +26,17 @@ pub(super) fn night() -> Vec<u8> {
 }
 
 /// A zip archive with no directory, as it is before its end is written.
-pub(super) fn npz(samples: Vec<u8>) -> Vec<u8> {
-    let member = |name: &str, bytes: Vec<u8>| {
+pub(super) fn zip(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
+    let member = |(name, bytes): &(&str, Vec<u8>)| {
         let size = (bytes.len() as u32).to_le_bytes();
         let lengths = [name.len() as u8, 0, 0, 0];
-        [&b"PK\x03\x04"[..], &[0; 14], &size, &size, &lengths, name.as_bytes(), &bytes].concat()
+        [&b"PK\x03\x04"[..], &[0; 14], &size, &size, &lengths, name.as_bytes(), bytes].concat()
     };
-    [member("fs.npy", npy("'>f4'", "()", &200_f32.to_be_bytes())), member("r.npy", samples)]
-        .concat()
+    members.iter().flat_map(member).collect()
+}
+
+pub(super) fn npz(samples: Vec<u8>) -> Vec<u8> {
+    zip(&[("fs.npy", npy("'>f4'", "()", &200_f32.to_be_bytes())), ("r.npy", samples)])
 }
 
 pub(super) fn peaks(samples: [i16; 3]) -> Vec<u8> {
@@ -72,8 +75,8 @@ fn sample_numbers_in_an_npz_become_beats() {
     let read = |member: Vec<u8>, name| read_beat_samples(&folder.put("b", npz(member)), name, "fs");
     assert_eq!(read(peaks([-100, 100, 350]), "r").unwrap().times(), [-0.5, 0.5, 1.75]);
     assert_refused(read(peaks([1, 3, 2]), "r"), "must ascend");
-    assert_refused(read(peaks([1, 2, 3]), "q"), "'q' is not in it");
+    assert_refused(read(peaks([1, 2, 3]), "q"), "no vector 'q'");
     assert_refused(read(npy("'|O'", "(1,)", b"pickle"), "r"), "plain numbers");
-    assert_refused(read(npy("'<i2'", "(1, 2)", &[0; 4]), "r"), "not a vector");
+    assert_refused(read(npy("'<i2'", "(2, 2)", &[0; 8]), "r"), "no vector 'r'");
     assert_refused(read(npy("'<i2'", "(99999999999,)", &[0; 4]), "r"), "cut off");
 }

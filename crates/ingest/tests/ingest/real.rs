@@ -8,7 +8,7 @@ use stillbeat_ingest::read_beats;
 
 use super::*;
 
-fn data(name: &str) -> PathBuf {
+pub(super) fn data(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("STILLBEAT_DATA").expect("STILLBEAT_DATA is set")).join(name)
 }
 

@@ -42,11 +42,10 @@ fn a_four_without_a_five_needs_its_meaning_stated() {
 }
 
 #[test]
-fn what_is_no_hypnogram_of_30_s_epochs_is_refused() {
-    assert_refused(hypnogram("0,W\n20,W\n40,R\n"), "20 s apart");
+fn what_is_no_hypnogram_is_refused() {
+    assert_refused(hypnogram("0,W\n45,W\n90,R\n"), "45 s apart");
     assert_refused(hypnogram("0,W\n30,X\n60,R\n90,R\n"), "line 2");
     assert_refused(hypnogram("0,W\n30,W\n30,R\n60,R\n90,R\n"), "contradicts");
-    assert_refused(hypnogram("23:00:00,W\n23:00:30,R\n"), "clock time");
     assert_refused(hypnogram("onset,duration,stage\n0,1e15,W\n"), "outside any recording");
     assert_refused(hypnogram("0.81\n1.62\n2.44\n"), "no column of stages");
 }
