@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use stillbeat_core::{BeatDetector, Hypnogram, Input, Night, Recording, Sensor, Series, Signal};
-use stillbeat_ingest::{ReadOptions, StageCodes};
+use stillbeat_ingest::{List, ReadOptions, StageOptions};
 
 use crate::checksum::sha256;
 use crate::pattern::fill;
@@ -13,12 +13,15 @@ use crate::{Cohort, DatasetError, Entry, Manifest};
 
 type Fault = Box<dyn std::error::Error>;
 
-/// A manifest's `[sleep]`: the files of a night, all on the hypnogram's clock.
+/// A manifest's `[sleep]`: the files of a night, aligned by clock time where they have it.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SleepFiles {
     pub(crate) hypnogram: String,
-    stage_codes: Option<Codes>,
+    stage_codes: Option<String>,
+    stage_column: Option<String>,
+    epoch_s: Option<f64>,
+    timezone: Option<String>,
     heart_rate: Option<String>,
     beats: Option<String>,
     /// Where `beats` is a `.npz` file: the arrays of sample numbers and of the sampling rate.
@@ -34,14 +37,6 @@ pub(crate) struct SleepFiles {
     temperature_channels: Option<[String; 2]>,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Codes {
-    Rk,
-    Aasm,
-    RemFirst,
-}
-
 impl SleepFiles {
     pub(crate) fn patterns(&self) -> impl Iterator<Item = &String> {
         let signals =
@@ -49,11 +44,32 @@ impl SleepFiles {
         std::iter::once(&self.hypnogram).chain(signals.into_iter().flatten())
     }
 
+    fn stage_options(&self) -> Result<StageOptions, String> {
+        let mut options = StageOptions::default();
+        self.stage_codes.iter().try_for_each(|codes| options.set_codes(codes))?;
+        (options.column, options.epoch_s) = (self.stage_column.clone(), self.epoch_s);
+        Ok(options)
+    }
+
+    fn time_zone(&self) -> Result<Option<jiff::tz::TimeZone>, String> {
+        let zone = |name: &String| {
+            jiff::tz::TimeZone::get(name).map_err(|_| format!("'{name}' is no IANA time zone"))
+        };
+        self.timezone.as_ref().map(zone).transpose()
+    }
+
     pub(crate) fn fault(&self, recordings: usize) -> Option<String> {
+        if let Err(fault) = self.stage_options().and(self.time_zone()) {
+            return Some(format!("[sleep] {fault}"));
+        }
         let names_channels = self.acceleration_channels.is_some()
             || self.ecg_channel.is_some()
             || self.temperature_channels.is_some();
         let rules = [
+            (
+                self.epoch_s.is_none_or(|own| (1.0..=600.0).contains(&own)),
+                "needs an epoch_s of 1 to 600",
+            ),
             (
                 self.patterns().count() > 1,
                 "needs one of heart_rate, beats, activity, motion and recording",
@@ -192,45 +208,61 @@ impl Cohort {
             read.push(self.folder().join(fill(pattern, &entry.id)));
             read[read.len() - 1].clone()
         };
-        let codes = files.stage_codes.map(|codes| match codes {
-            Codes::Rk => StageCodes::Rk,
-            Codes::Aasm => StageCodes::Aasm,
-            Codes::RemFirst => StageCodes::RemFirst,
-        });
-        let mut case =
-            SleepCase::of(stillbeat_ingest::read_hypnogram(&path_of(&files.hypnogram), codes)?);
-        let night = &mut case.night;
-        night.heart_rate = files
-            .heart_rate
-            .as_ref()
-            .map(|file| stillbeat_ingest::read_heart_rate(&path_of(file)))
-            .transpose()?;
-        night.beats = files
-            .beats
-            .as_ref()
-            .map(|file| match &files.beat_arrays {
-                Some([samples, rate]) => {
-                    stillbeat_ingest::read_beat_samples(&path_of(file), samples, rate)
-                }
-                None => stillbeat_ingest::read_beats(&path_of(file)),
-            })
-            .transpose()?;
+        let mut options = ReadOptions::default();
+        options.time_zone =
+            files.time_zone().map_err(|fault| DatasetError::at(self.folder(), fault))?;
+        let stages =
+            files.stage_options().map_err(|fault| DatasetError::at(self.folder(), fault))?;
+        let mut truth = List::hypnogram(&path_of(&files.hypnogram), &stages, &options)?;
+        let path = files.recording.as_ref().map(&mut path_of);
+        let recording =
+            path.as_ref().map(|path| stillbeat_ingest::read(path, &options)).transpose()?;
+        // Waveforms keep their own clock, and everything else moves onto it, or onto the hypnogram's.
+        if let Some(recording) = &recording {
+            truth.content.start_s +=
+                truth.offset_s(truth.content.span_s(), recording, 0.0..recording.duration_s());
+        }
+        let (clock, span_s) = (recording.as_ref().unwrap_or(&truth.about), truth.content.span_s());
+        let mut case = SleepCase::of(truth.content.clone());
+        let (night, warnings) = (&mut case.night, &mut case.warnings);
+        let mut aligned = |mut list: List<Series>| {
+            let offset_s = list.offset_s(list.content.span_s(), clock, span_s.clone());
+            warnings.append(&mut list.about.warnings);
+            list.content.shifted(offset_s)
+        };
+        if let Some(file) = &files.heart_rate {
+            night.heart_rate = Some(aligned(List::heart_rate(&path_of(file), &options)?));
+        }
         night.activity = match files.movement(self.folder(), &entry.id) {
             Some(file) if Some(file) == files.motion.as_ref() => {
                 Some(counted(&path_of(file), night)?)
             }
-            Some(file) => Some(stillbeat_ingest::read_activity(&path_of(file))?),
+            Some(file) => Some(aligned(List::activity(&path_of(file), &options)?)),
             None => None,
         };
-        if let Some(path) = files.recording.as_ref().map(path_of) {
-            let recording = stillbeat_ingest::read(&path, &ReadOptions::default())?;
+        night.fill_epochs();
+        night.beats = match (&files.beats, &files.beat_arrays) {
+            (Some(file), Some([samples, rate])) => {
+                Some(stillbeat_ingest::read_beat_samples(&path_of(file), samples, rate)?)
+            }
+            (Some(file), None) => {
+                let mut list = List::beats(&path_of(file), &options)?;
+                let offset_s = list.offset_s(list.content.span_s(), clock, span_s);
+                warnings.append(&mut list.about.warnings);
+                Some(list.content.shifted(offset_s))
+            }
+            (None, _) => None,
+        };
+        if let Some((path, mut recording)) = path.zip(recording) {
             files
                 .add_waveforms(night, &recording)
                 .map_err(|fault| DatasetError::at(&path, fault))?;
-            case.warnings = recording.warnings;
-            read.pop();
+            truth.about.warnings.retain(|warning| !recording.warnings.contains(warning));
+            warnings.append(&mut recording.warnings);
+            read.retain(|own| *own != path);
             read.extend(stillbeat_ingest::source_files(&path)?);
         }
+        warnings.append(&mut truth.about.warnings);
         for path in read {
             case.checksums.insert(self.relative(&path), sha256(&path, false)?);
         }

@@ -93,3 +93,19 @@ fn real_nights_are_as_numpy_reads_them() {
     assert_eq!(minutes, [60, 192, 43, 77]);
     assert_eq!(case.night.beats.unwrap().len(), 23_018);
 }
+
+#[test]
+fn files_with_clocks_of_their_own_are_aligned_and_any_codes_are_mapped() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("a.txt", "time;stage\n03.03.2026 23:01:00;7\n03.03.2026 23:02:00;1\n");
+    // From 23:00 in Berlin.
+    write("a.csv", "time,bpm\n1772575200,60\n1772575260,61\n1772575320,62\n");
+    let sleep = "hypnogram = '{id}.txt'\nstage_codes = '7=W,1=R'\nheart_rate = '{id}.csv'\ntimezone = 'Europe/Berlin'";
+    let case = load(&folder, sleep).unwrap();
+    assert_eq!(case.hypnogram.stages, [Wake, Wake, Rem, Rem]);
+    assert_eq!(case.night.heart_rate.unwrap().within(0.0..120.0), [61.0, 61.0, 62.0, 62.0]);
+    assert!(
+        load(&folder, &sleep.replace("=R", "=nap")).unwrap_err().to_string().contains("'1=nap'")
+    );
+}

@@ -54,23 +54,34 @@ impl Bounds {
         })
     }
 
-    /// Both in seconds, for input that has no clock.
-    pub(crate) fn seconds(&self) -> Result<(Option<f64>, Option<f64>), Usage> {
-        let seconds = |moment: Moment| {
-            if let Moment::Seconds(seconds) = moment {
-                Ok(seconds)
-            } else {
-                Err(Usage::of("a list has no clock, so give --from and --to in seconds"))
-            }
+    /// Both in seconds, for a list that ends at `end_s`. Times of day name its first night.
+    pub(crate) fn seconds(
+        &self,
+        about: &Recording,
+        end_s: f64,
+    ) -> anyhow::Result<(Option<f64>, Option<f64>)> {
+        let seconds = |moment: Option<Moment>| match moment {
+            Some(Moment::Seconds(seconds)) => Some(Some(seconds)),
+            other => other.is_none().then_some(None),
         };
-        Ok((self.from.map(seconds).transpose()?, self.to.map(seconds).transpose()?))
+        if let Some(both) = seconds(self.from).zip(seconds(self.to)) {
+            return Ok(both);
+        }
+        if about.time_of_day(0.0).is_none() {
+            return Err(
+                Usage::of("the list has no clock, so give --from and --to in seconds").into()
+            );
+        }
+        let first =
+            self.options(about, end_s).map_err(anyhow::Error::msg)?.in_bed_s.into_iter().next();
+        Ok(first.map(|span| (span.start, span.end)).unzip())
     }
 
     /// The options that take them as the only nights of `recording`, if either was given.
-    pub(crate) fn options(&self, recording: &Recording) -> Result<Options, String> {
+    pub(crate) fn options(&self, recording: &Recording, end_s: f64) -> Result<Options, String> {
         let mut options = Options::default();
         if self.from.is_some() || self.to.is_some() {
-            let spans = stillbeat_night::Bounds::new(self.from, self.to).spans(recording);
+            let spans = stillbeat_night::Bounds::new(self.from, self.to).spans(recording, end_s);
             options.finds_nights = false;
             options.in_bed_s = spans.map_err(|cause| match cause {
                 BoundsError::NoClock => format!("{cause}, so give --from and --to in seconds"),

@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use serde_json::{Value, json};
-use stillbeat_core::{Beats, Recording, Signal, UnitOrigin};
+use stillbeat_core::{Beats, Hypnogram, Recording, Signal, UnitOrigin};
 use stillbeat_dsp::stats::sum_by;
+use stillbeat_ingest::{List, StageOptions};
 
 use crate::output::{print, printable};
 use crate::source::Source;
@@ -25,10 +26,14 @@ pub(crate) fn run(Arguments { source, json }: &Arguments) -> anyhow::Result<()> 
     let recording = match source.read() {
         Ok(recording) => recording,
         Err(refusal) => {
-            return describe_beats(
-                &stillbeat_ingest::read_beats(&source.file).map_err(|_| refusal)?,
-                *json,
-            );
+            let stages =
+                List::hypnogram(&source.file, &StageOptions::default(), &source.hints.options());
+            return match stages {
+                Ok(list) => describe_stages(&list, *json),
+                Err(_) => {
+                    describe_beats(&source.hints.beats(&source.file).map_err(|_| refusal)?, *json)
+                }
+            };
         }
     };
     let signals: Vec<&Signal> =
@@ -42,23 +47,42 @@ pub(crate) fn run(Arguments { source, json }: &Arguments) -> anyhow::Result<()> 
     })
 }
 
-fn describe_beats(beats: &Beats, json: bool) -> anyhow::Result<()> {
+fn describe_beats(list: &List<Beats>, json: bool) -> anyhow::Result<()> {
+    let beats = &list.content;
     let lengths: Vec<f64> = beats.intervals().iter().map(|interval| interval.length_s).collect();
     let (count, mean_s, last_s) =
         (beats.len(), stillbeat_dsp::stats::mean(&lengths), beats.last().map(|beat| beat.time_s));
-    print(|out| match json {
-        true => writeln!(
-            out,
-            "{:#}",
-            json!({"format": "beat list", "start": null, "duration_s": last_s, "gaps": [], "warnings": [], "channels": [], "n_beats": count, "mean_interval_s": mean_s})
-        ),
-        false => writeln!(
-            out,
-            "a list of {count} beats up to {} s, with a mean interval of {} s",
-            brief(last_s),
-            brief(mean_s)
-        ),
-    })
+    let keys = json!({"format": "beat list", "duration_s": last_s, "n_beats": count, "n_intervals": lengths.len(), "mean_interval_s": mean_s});
+    let words = format!(
+        "a list of {count} beats up to {} s, with a mean interval of {} s",
+        brief(last_s),
+        brief(mean_s)
+    );
+    describe_list(&list.about, json.then_some(keys), &words)
+}
+
+fn describe_stages(list: &List<Hypnogram>, json: bool) -> anyhow::Result<()> {
+    let (stages, mut counts) = (&list.content.stages, std::collections::BTreeMap::new());
+    stages.iter().for_each(|stage| *counts.entry(stage.to_string()).or_insert(0) += 1);
+    let span_s = list.content.span_s();
+    let keys = json!({"format": "hypnogram", "duration_s": span_s.end, "first_onset_s": span_s.start, "n_epochs": stages.len(), "stage_counts": counts});
+    let counts: Vec<String> =
+        counts.iter().map(|(stage, count)| format!("{count} {stage}")).collect();
+    let words = format!("a hypnogram of {} epochs of 30 s: {}", stages.len(), counts.join(", "));
+    describe_list(&list.about, json.then_some(keys), &words)
+}
+
+/// Prints the keys of a recording with `keys` over them, or else the `words` and the start.
+fn describe_list(about: &Recording, keys: Option<Value>, words: &str) -> anyhow::Result<()> {
+    let Some(Value::Object(keys)) = keys else {
+        let start =
+            about.clock_text(0.0).map(|start| format!(", from {start}")).unwrap_or_default();
+        return print(|out| writeln!(out, "{words}{start}"));
+    };
+    let mut all = as_json(about, &[]);
+    all["end_clock"] = json!(keys["duration_s"].as_f64().and_then(|end_s| about.clock_text(end_s)));
+    keys.into_iter().for_each(|(key, value)| all[key] = value);
+    print(|out| writeln!(out, "{all:#}"))
 }
 
 /// The count, mean and population standard deviation of the valid samples.
@@ -100,7 +124,7 @@ fn as_json(recording: &Recording, signals: &[&Signal]) -> Value {
     };
     json!({
         "format": recording.format,
-        "start": recording.start.map(|start| start.to_string()),
+        "start": recording.start.map(|start| start.to_string()).or(recording.start_time.map(|time| time.to_string())),
         "start_clock": recording.clock_text(0.0),
         "end_clock": recording.clock_text(recording.duration_s()),
         "duration_s": recording.duration_s(),

@@ -23,6 +23,10 @@ pub(crate) fn tell(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {}", printable(message));
 }
 
+pub(crate) fn warn_about(path: &std::path::Path, warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell("warning", &format!("{}: {warning}", path.display())));
+}
+
 /// Text from a file must not steer the terminal.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")

@@ -3,16 +3,16 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use stillbeat_core::{Documented, Input, Parameters, Recording, Sensor};
-use stillbeat_ingest::ReadOptions;
+use stillbeat_core::{Beats, Documented, Input, Parameters, Recording, Sensor};
+use stillbeat_ingest::{IngestError, List, ReadOptions};
 use stillbeat_night::{ChannelError, Channels};
 
 use crate::Usage;
-use crate::output::tell;
+use crate::output::{tell, warn_about};
 
 #[derive(clap::Args)]
 pub(crate) struct Source {
-    /// The recording: text, EDF, BDF, WFDB, .cwa, GENEActiv, .gt3x, ActiLife CSV, Empatica E4 or HedgeHog
+    /// The recording: text, EDF, BDF, WFDB, .cwa, GENEActiv, ActiGraph, Empatica, HedgeHog, MATLAB or NumPy
     pub(crate) file: PathBuf,
     #[command(flatten)]
     pub(crate) hints: Hints,
@@ -60,6 +60,11 @@ impl Hints {
         options.channels.clone_from(&self.channels);
         options.decimal_comma = self.decimal.as_ref().map(|mark| mark == "comma");
         options
+    }
+
+    /// Reads a list of beats or intervals, and prints its warnings.
+    pub(crate) fn beats(&self, path: &Path) -> Result<List<Beats>, IngestError> {
+        List::beats(path, &self.options()).inspect(|list| warn_about(path, &list.about.warnings))
     }
 }
 
@@ -180,7 +185,7 @@ pub(crate) fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("it must be a number above zero")
 }
 
-fn time_zone(name: &str) -> Result<jiff::tz::TimeZone, &'static str> {
+pub(crate) fn time_zone(name: &str) -> Result<jiff::tz::TimeZone, &'static str> {
     jiff::tz::TimeZone::get(name)
         .map_err(|_| "it must be an IANA name, such as Europe/Berlin, America/New_York or UTC")
 }

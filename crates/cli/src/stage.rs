@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use stillbeat_core::{Night, Recording, Resolution, Stage};
+use stillbeat_core::{Beats, Night, Recording, Resolution, Series, Stage};
+use stillbeat_ingest::List;
 use stillbeat_night::{BUILT_IN_MODEL, Epoch, ListError, Model, Staged, Summary};
 
 use crate::bounds::{Bounds, NO_NIGHT};
-use crate::output::{Cell, print, tell};
+use crate::output::{Cell, print, tell, warn_about};
 use crate::source::{Hints, Source};
 
 #[derive(clap::Args)]
@@ -15,13 +16,13 @@ pub(crate) struct Arguments {
     /// A wrist, bed or ECG recording; each night in it is staged
     #[arg(conflicts_with_all = ["beats", "heart_rate", "activity"])]
     file: Option<PathBuf>,
-    /// One night's beat times in seconds
+    /// One night's beat times in seconds, or RR intervals
     #[arg(long, value_name = "FILE", conflicts_with = "heart_rate")]
     beats: Option<PathBuf>,
-    /// One night's table of seconds and beats a minute
+    /// One night's table of times and beats a minute
     #[arg(long, value_name = "FILE")]
     heart_rate: Option<PathBuf>,
-    /// One night's table of seconds and activity counts, one for each 15 s
+    /// One night's table of times and activity counts
     #[arg(long, value_name = "FILE")]
     activity: Option<PathBuf>,
     /// How many stages to tell apart: 2, 3 or 4
@@ -36,7 +37,7 @@ pub(crate) struct Arguments {
     hints: Hints,
 }
 
-fn resolution(text: &str) -> Result<Resolution, &'static str> {
+pub(crate) fn resolution(text: &str) -> Result<Resolution, &'static str> {
     text.parse::<usize>().ok().and_then(|count| count.try_into().ok()).ok_or("it must be 2, 3 or 4")
 }
 
@@ -55,13 +56,15 @@ type Rows = Vec<(f64, Stage, Vec<(Stage, f32)>)>;
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let (model, _) = load_model(arguments.model.as_deref())?;
     let Some(file) = &arguments.file else {
-        let (rows, resolution) = stage_lists(arguments, &model)?;
-        return print_rows(&rows, resolution, None);
+        return stage_lists(arguments, &model);
     };
     let source = Source { file: file.clone(), hints: arguments.hints.clone() };
     let recording = stillbeat_ingest::read(file, &source.hints.options())?;
     let channels = source.channels(&recording)?;
-    let mut options = arguments.bounds.options(&recording).map_err(|error| source.blame(error))?;
+    let mut options = arguments
+        .bounds
+        .options(&recording, recording.duration_s())
+        .map_err(|error| source.blame(error))?;
     options.resolution = arguments.stages;
     let analysis = stillbeat_night::analyse_channels(&channels, &options, &model)
         .map_err(|error| source.blame(error))?;
@@ -74,14 +77,46 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     print_rows(&in_bed.map(row).collect(), resolution, source.clock(&recording))
 }
 
-fn stage_lists(arguments: &Arguments, model: &Model) -> anyhow::Result<(Rows, Resolution)> {
-    let mut night = Night::new(0.0, 0);
-    night.beats = arguments.beats.as_deref().map(stillbeat_ingest::read_beats).transpose()?;
-    night.heart_rate =
-        arguments.heart_rate.as_deref().map(stillbeat_ingest::read_heart_rate).transpose()?;
-    night.activity =
-        arguments.activity.as_deref().map(stillbeat_ingest::read_activity).transpose()?;
-    let (from_s, to_s) = arguments.bounds.seconds()?;
+/// The lists on one clock, which is the activity's if that has one, and that clock.
+fn read_lists(arguments: &Arguments) -> anyhow::Result<(Night, Recording)> {
+    let (options, mut night) = (arguments.hints.options(), Night::new(0.0, 0));
+    let (mut about, mut span_s) = (Recording::new("", Vec::new()), 0.0..0.0);
+    if let Some(path) = &arguments.activity {
+        let list = List::activity(path, &options)?;
+        warn_about(path, &list.about.warnings);
+        (span_s, about, night.activity) = (list.content.span_s(), list.about, Some(list.content));
+    }
+    let own = if let Some(path) = &arguments.beats {
+        let mut list = List::beats(path, &options)?;
+        let offset_s = list.offset_s(list.content.span_s(), &about, span_s);
+        night.beats = Some(list.content.shifted(offset_s));
+        (path, list.about)
+    } else if let Some(path) = &arguments.heart_rate {
+        let mut list = List::heart_rate(path, &options)?;
+        let offset_s = list.offset_s(list.content.span_s(), &about, span_s);
+        night.heart_rate = Some(list.content.shifted(offset_s));
+        (path, list.about)
+    } else {
+        return Ok((night, about));
+    };
+    warn_about(own.0, &own.1.warnings);
+    let [is_timed, is_own_timed] = [&about, &own.1].map(|clock| clock.time_of_day(0.0).is_some());
+    if night.activity.is_some() && is_timed != is_own_timed {
+        tell(
+            "warning",
+            "only one of the lists has clock times, so both are taken to count from the same moment",
+        );
+    }
+    Ok((night, if is_timed { about } else { own.1 }))
+}
+
+fn stage_lists(arguments: &Arguments, model: &Model) -> anyhow::Result<()> {
+    let (mut night, about) = read_lists(arguments)?;
+    let ends_s = [&night.activity, &night.heart_rate].into_iter().flatten().map(Series::span_s);
+    let end_s = ends_s
+        .chain(night.beats.as_ref().map(Beats::span_s))
+        .fold(0.0, |end_s, own| own.end.max(end_s));
+    let (from_s, to_s) = arguments.bounds.seconds(&about, end_s)?;
     match stillbeat_night::span_lists(&mut night, from_s, to_s) {
         Ok(true) => tell("warning", "times before zero are left out; give --from to include them"),
         Ok(false) => {}
@@ -101,7 +136,11 @@ fn stage_lists(arguments: &Arguments, model: &Model) -> anyhow::Result<(Rows, Re
         let named = resolution.stages().iter().copied().zip(chances.into_iter().flatten());
         (span_s.start, stage, named.collect())
     });
-    Ok((rows.collect(), resolution))
+    print_rows(
+        &rows.collect(),
+        resolution,
+        Some(&about).filter(|own| own.time_of_day(0.0).is_some()),
+    )
 }
 
 /// With a `clock`, each row ends with its clock time.

@@ -85,8 +85,8 @@ fn beat_times(
     hints: &Hints,
 ) -> anyhow::Result<(Vec<f64>, bool)> {
     let choice = Choice::new(method.map(String::as_str), &[])?;
-    let as_list = match stillbeat_ingest::read_beats(file) {
-        Ok(beats) => return Ok((beats.times(), false)),
+    let as_list = match hints.beats(file) {
+        Ok(list) => return Ok((list.content.times(), false)),
         Err(refusal) => refusal.to_string(),
     };
     let mut source = Source { file: file.into(), hints: hints.clone() };

@@ -20,6 +20,7 @@ mod lag;
 mod peaks;
 mod phase;
 mod sleep;
+mod stages;
 
 pub use agreement::BlandAltman;
 pub use confusion::{Calibration, Confusion};
@@ -31,6 +32,7 @@ pub use lag::best_lag;
 pub use peaks::{PeakMatches, match_peaks};
 pub use phase::{beat_phase, synchronisation_index};
 pub use sleep::SleepStatistics;
+pub use stages::StageComparison;
 
 fn ratio(part: f64, whole: f64) -> Option<f64> {
     (whole > 0.0).then(|| part / whole)

@@ -45,17 +45,17 @@ impl Bounds {
         Self { from, to }
     }
 
-    /// The nights that they name in `recording`, in seconds, cut to its length.
-    pub fn spans(&self, recording: &Recording) -> Result<Vec<Range<f64>>, BoundsError> {
-        let end_s = recording.duration_s();
+    /// The nights that they name in `recording`, in seconds, cut to its end at `end_s`.
+    pub fn spans(&self, recording: &Recording, end_s: f64) -> Result<Vec<Range<f64>>, BoundsError> {
         if let (Some(Moment::Daily(_)), None) | (None, Some(Moment::Daily(_))) =
             (self.from, self.to)
             && end_s > DAY_S
         {
             return Err(BoundsError::OneEnd);
         }
-        let mut starts = self.from.map_or(Ok(vec![0.0]), |moment| moment.times_s(recording))?;
-        let ends = self.to.map_or(Ok(vec![end_s]), |moment| moment.times_s(recording))?;
+        let mut starts =
+            self.from.map_or(Ok(vec![0.0]), |moment| moment.times_s(recording, end_s))?;
+        let ends = self.to.map_or(Ok(vec![end_s]), |moment| moment.times_s(recording, end_s))?;
         if matches!(self.from, Some(Moment::Daily(_))) && !matches!(self.to, Some(Moment::Daily(_)))
         {
             // The bedtime before the recording counts only if none within it precedes the one end.
@@ -72,22 +72,24 @@ impl Bounds {
     }
 }
 
-/// The time in bed of each of a diary's `nights` that has an entry and lies in the `recording`.
+/// The time in bed of each of a diary's `nights` that has an entry and lies in the `recording`,
+/// which ends at `end_s`.
 ///
 /// As in GGIR, the first is the night of the day on which the recording starts, or the one under
 /// way if it starts before 04:00. A bedtime before noon is after that night's midnight.
 pub fn diary_spans(
     nights: &[Option<[Time; 2]>],
     recording: &Recording,
+    end_s: f64,
 ) -> Result<Vec<Option<Range<f64>>>, BoundsError> {
-    let start = recording.start.ok_or(BoundsError::NoClock)?;
+    let start = start(recording).ok_or(BoundsError::NoClock)?;
     let span = |(night, times): (usize, &Option<[Time; 2]>)| {
         let [from, to] = (*times)?;
         let day = night as i64 - i64::from(start.hour() < 4) + i64::from(from.hour() < 12);
         let time_s =
             |day: i64, time| seconds(recording, later(start.date(), day)?.to_datetime(time));
         let span_s = time_s(day, from)?..time_s(day + i64::from(to < from), to)?;
-        clipped(span_s, recording.duration_s())
+        clipped(span_s, end_s)
     };
     Ok(nights.iter().enumerate().map(span).collect())
 }
@@ -99,12 +101,14 @@ fn clipped(span_s: Range<f64>, end_s: f64) -> Option<Range<f64>> {
 
 impl Moment {
     /// Every time at which the recording's clock passes it, from the day before to the day after.
-    fn times_s(self, recording: &Recording) -> Result<Vec<f64>, BoundsError> {
+    fn times_s(self, recording: &Recording, end_s: f64) -> Result<Vec<f64>, BoundsError> {
         let times: Option<Vec<f64>> = match self {
             Self::Seconds(seconds) => Some(vec![seconds]),
-            Self::At(time) => seconds(recording, time).map(|seconds| vec![seconds]),
-            Self::Daily(time) => recording.start.map(|start| {
-                let days = -1..=(recording.duration_s() / DAY_S).min(400.0) as i64 + 2;
+            Self::At(time) => {
+                recording.start.and(seconds(recording, time)).map(|seconds| vec![seconds])
+            }
+            Self::Daily(time) => start(recording).map(|start| {
+                let days = -1..=(end_s / DAY_S).min(400.0) as i64 + 2;
                 let dates = days.filter_map(|day| later(start.date(), day));
                 dates.filter_map(|date| seconds(recording, date.to_datetime(time))).collect()
             }),
@@ -113,13 +117,21 @@ impl Moment {
     }
 }
 
+/// Where only the time of day is known, any date serves.
+fn start(recording: &Recording) -> Option<DateTime> {
+    recording
+        .start
+        .or(recording.start_time.map(|time| jiff::civil::date(2000, 1, 1).to_datetime(time)))
+}
+
 fn later(date: Date, days: i64) -> Option<Date> {
     date.checked_add(jiff::SignedDuration::from_hours(24 * days)).ok()
 }
 
 /// When the recording's clock first shows `time`.
 fn seconds(recording: &Recording, time: DateTime) -> Option<f64> {
-    let elapsed = match (recording.clock_time(0.0)?, &recording.time_zone) {
+    let first = recording.clock_time(0.0).or(start(recording).map(|start| (start, None)))?;
+    let elapsed = match (first, &recording.time_zone) {
         ((start, Some(offset)), Some(zone)) => {
             zone.to_timestamp(time).ok()?.duration_since(offset.to_timestamp(start).ok()?)
         }
@@ -152,7 +164,8 @@ mod tests {
             at.or(Time::strptime("%H:%M", text).ok().map(Moment::Daily))
                 .or(text.parse().ok().map(Moment::Seconds))
         };
-        let spans = Bounds::new(moment(from), moment(to)).spans(recording).ok()?;
+        let spans =
+            Bounds::new(moment(from), moment(to)).spans(recording, recording.duration_s()).ok()?;
         Some(spans.iter().map(in_hours).collect())
     }
 
@@ -184,7 +197,7 @@ mod tests {
         let diary =
             [night("23:00", "07:00"), None, night("00:30", "08:00"), night("22:00", "06:00")];
         let hours = |start| {
-            let spans = diary_spans(&diary, &recording(start, 70)).unwrap();
+            let spans = diary_spans(&diary, &recording(start, 0), 70.0 * 3600.0).unwrap();
             Vec::from_iter(spans.iter().map(|span| span.as_ref().map(in_hours)))
         };
         assert_eq!(hours("2026-03-03T12:00"), [Some((11.0, 19.0)), None, Some((60.5, 68.0)), None]);

@@ -24,6 +24,9 @@ pub fn span_lists(
     from_s: Option<f64>,
     to_s: Option<f64>,
 ) -> Result<bool, ListError> {
+    // The step is judged over all that may be the night.
+    (night.start_s, night.epochs) = (from_s.unwrap_or(0.0), (120.0 * LONGEST_H) as usize);
+    night.fill_epochs();
     let series = night.activity.as_ref().or(night.heart_rate.as_ref());
     let times_s = series.map(|series| series.times_s().to_vec());
     let times_s = times_s.or_else(|| Some(night.beats.as_ref()?.times())).unwrap_or_default();

@@ -14,7 +14,8 @@ const LEAST_REST: usize = 2 * HOUR;
 const APART: usize = 14 * HOUR;
 
 const TOO_SHORT: &str = "it holds under two hours of rest";
-const NOT_THE_LONGEST: &str = "the night is a longer rest within 14 hours, or an earlier one as long";
+const NOT_THE_LONGEST: &str =
+    "the night is a longer rest within 14 hours, or an earlier one as long";
 const NOT_GIVEN: &str = "it lies outside the time in bed that was given";
 
 /// Ranges of epochs, in order. None overlaps another.

@@ -9,7 +9,12 @@ use stillbeat_night::{Options, diary_spans};
 use super::inputs::Item;
 
 /// The options that the diary gives for one recording, and warnings about what it could not give.
-pub(super) fn options(diary: &Diary, item: &Item, recording: &Recording) -> (Options, Vec<String>) {
+pub(super) fn options(
+    diary: &Diary,
+    item: &Item,
+    recording: &Recording,
+    end_s: f64,
+) -> (Options, Vec<String>) {
     let mut options = Options::default();
     options.has_diary = true;
     // A person's name is in that of the file, of its folder, or of a part.
@@ -17,7 +22,7 @@ pub(super) fn options(diary: &Diary, item: &Item, recording: &Recording) -> (Opt
     let Some(nights) = names.into_iter().find_map(|name: String| diary.nights_of(&name)) else {
         return (options, vec!["no id in the diary matches its name".into()]);
     };
-    let spans = match diary_spans(nights, recording) {
+    let spans = match diary_spans(nights, recording, end_s) {
         Ok(spans) => spans,
         Err(cause) => return (options, vec![format!("{cause}, so the diary cannot be used")]),
     };

@@ -8,8 +8,10 @@ use anyhow::{Context, bail};
 use crate::source::ending;
 
 /// A folder is searched for these. A file that is named itself is tried whatever its ending.
-const ENDINGS: [&str; 12] =
-    ["edf", "bdf", "hea", "cwa", "bin", "gt3x", "npy", "csv", "tsv", "txt", "gz", "zip"];
+const ENDINGS: [&str; 16] = [
+    "edf", "bdf", "hea", "cwa", "bin", "gt3x", "agdc", "avro", "mat", "npy", "npz", "csv", "tsv",
+    "txt", "gz", "zip",
+];
 const NOTES: [&str; 6] = ["readme", "license", "licence", "source", "info", "sha256sums"];
 
 pub(super) struct Item {
@@ -42,8 +44,8 @@ impl Item {
                 files.iter().filter_map(|file| Some(file.metadata().ok()?.len())).sum();
             let growth = match ending(path).as_str() {
                 "npy" => 50.0,
-                "gz" | "zip" => 25.0,
-                "cwa" | "gt3x" | "hea" => 5.0,
+                "gz" | "zip" | "mat" | "npz" | "avro" => 25.0,
+                "cwa" | "gt3x" | "agdc" | "hea" => 5.0,
                 _ => 3.0,
             };
             growth * bytes as f64

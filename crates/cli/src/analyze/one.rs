@@ -92,10 +92,13 @@ impl Job {
         let recording = self.read(item)?;
         let channels = source.channels(&recording)?;
         let (options, warnings) = match &self.diary {
-            Some(diary) => diary::options(diary, item, &recording),
-            None => {
-                (self.bounds.options(&recording).map_err(|error| source.blame(error))?, Vec::new())
-            }
+            Some(diary) => diary::options(diary, item, &recording, recording.duration_s()),
+            None => (
+                self.bounds
+                    .options(&recording, recording.duration_s())
+                    .map_err(|error| source.blame(error))?,
+                Vec::new(),
+            ),
         };
         let analysis = stillbeat_night::analyse_channels(&channels, &options, &self.model)
             .map_err(|error| source.blame(error))?;
