@@ -26,7 +26,7 @@ const LONGEST_DAYS: f64 = 400.0;
 pub(crate) struct Arguments {
     /// A wrist, chest, bed or ECG recording; beats are judged by their timing and shape
     file: Option<PathBuf>,
-    /// Beat times in seconds, which are judged by their timing alone
+    /// Beat times in seconds or RR intervals, which are judged by their timing alone
     #[arg(long, value_name = "FILE", conflicts_with_all = ["Hints", "method", "words"])]
     beats: Option<PathBuf>,
     /// The length of a window
@@ -46,7 +46,7 @@ fn window_length(text: &str) -> Result<f64, &'static str> {
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let Some(file) = &arguments.file else {
         let path = arguments.beats.clone().unwrap_or_default();
-        let beats = stillbeat_ingest::read_beats(&path)?;
+        let beats = arguments.hints.beats(&path)?.content;
         let [first_s, last_s] = [beats.first(), beats.last()].map(|b| b.map_or(0.0, |b| b.time_s));
         let spans = windows(first_s..last_s.next_up(), arguments.window)
             .map_err(|cause| anyhow::anyhow!("{}: {cause}", path.display()))?;

@@ -7,8 +7,8 @@ use stillbeat_core::{Beats, Hypnogram, Recording, Signal, UnitOrigin};
 use stillbeat_dsp::stats::sum_by;
 use stillbeat_ingest::{List, StageOptions};
 
-use crate::output::{print, printable};
-use crate::source::Source;
+use crate::output::{print, printable, warn_about};
+use crate::source::{Source, has_waveform};
 
 /// The text form lists no more gaps than this; the JSON form lists all.
 const GAPS_SHOWN: usize = 10;
@@ -23,19 +23,20 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(Arguments { source, json }: &Arguments) -> anyhow::Result<()> {
-    let recording = match source.read() {
+    let options = source.hints.options();
+    let read = stillbeat_ingest::read(&source.file, &options);
+    if !read.as_ref().is_ok_and(|recording| recording.signals.is_empty() || has_waveform(recording))
+        && let Ok(list) = List::hypnogram(&source.file, &StageOptions::default(), &options)
+    {
+        return describe_stages(&list, *json);
+    }
+    let recording = match read {
         Ok(recording) => recording,
         Err(refusal) => {
-            let stages =
-                List::hypnogram(&source.file, &StageOptions::default(), &source.hints.options());
-            return match stages {
-                Ok(list) => describe_stages(&list, *json),
-                Err(_) => {
-                    describe_beats(&source.hints.beats(&source.file).map_err(|_| refusal)?, *json)
-                }
-            };
+            return describe_beats(&source.hints.beats(&source.file).map_err(|_| refusal)?, *json);
         }
     };
+    warn_about(&source.file, &recording.warnings);
     let signals: Vec<&Signal> =
         source.chosen(&recording)?.into_iter().map(|index| &recording.signals[index]).collect();
     print(|out| {

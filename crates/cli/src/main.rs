@@ -13,6 +13,7 @@ mod methods;
 mod output;
 mod quality;
 mod rate;
+mod score;
 mod simulate;
 mod source;
 mod stage;
@@ -66,6 +67,12 @@ enum Command {
     /// Print the sleep stage of each 30 s, with its probabilities
     #[command(after_help = "Example:\n  stillbeat stage --beats night.beats.txt --stages 3")]
     Stage(stage::Arguments),
+    /// Score a result against a reference, by the rules of the studies
+    #[command(
+        subcommand,
+        after_help = "Example:\n  stillbeat score stages results/epochs.csv psg.xml"
+    )]
+    Score(score::Arguments),
     /// Print how clearly each window shows the heartbeat, from 0 to 1
     #[command(after_help = "Example:\n  stillbeat quality bed.txt --rate 500 --set window_s=30")]
     Quality(quality::Arguments),
@@ -118,6 +125,7 @@ fn main() -> ExitCode {
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Merge(arguments) => analyze::shards::merge(&arguments),
         Command::Stage(arguments) => stage::run(&arguments),
+        Command::Score(arguments) => score::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Beats(arguments) => beats::run(&arguments),
         Command::Breaths(arguments) => breaths::run(&arguments),

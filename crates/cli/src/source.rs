@@ -93,6 +93,18 @@ impl Source {
         Ok(channels.sensor())
     }
 
+    /// The recording or, where the file is a list of beats or intervals, its clock and its beats.
+    pub(crate) fn read_or_list(&self) -> Result<(Recording, Option<Beats>), IngestError> {
+        let options = self.hints.options();
+        match stillbeat_ingest::read(&self.file, &options) {
+            Ok(recording) => Ok((recording, None)),
+            Err(refusal) => match List::beats(&self.file, &options) {
+                Ok(list) if !list.content.is_empty() => Ok((list.about, Some(list.content))),
+                _ => Err(refusal),
+            },
+        }
+    }
+
     /// Every sensor that an analysis can use.
     pub(crate) fn channels<'a>(&self, recording: &'a Recording) -> anyhow::Result<Channels<'a>> {
         Channels::choose(recording, &self.hints.channels, &self.name())
@@ -171,6 +183,11 @@ impl Source {
     pub(crate) fn blame(&self, cause: impl std::fmt::Display) -> anyhow::Error {
         anyhow::anyhow!("{}: {cause}", self.file.display())
     }
+}
+
+/// A table of epochs reads as a recording too, but as one far slower than any waveform.
+pub(crate) fn has_waveform(recording: &Recording) -> bool {
+    recording.signals.iter().any(|signal| signal.rate_hz() > 0.2)
 }
 
 /// A file's ending in lower case, without its dot.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use stillbeat_core::{Beats, Night, Recording, Resolution, Series, Stage};
 use stillbeat_ingest::List;
-use stillbeat_night::{BUILT_IN_MODEL, Epoch, ListError, Model, Staged, Summary};
+use stillbeat_night::{BUILT_IN_MODEL, Channels, Epoch, ListError, Model, Staged, Summary};
 
 use crate::bounds::{Bounds, NO_NIGHT};
 use crate::output::{Cell, print, tell, warn_about};
@@ -59,11 +59,13 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         return stage_lists(arguments, &model);
     };
     let source = Source { file: file.clone(), hints: arguments.hints.clone() };
-    let recording = stillbeat_ingest::read(file, &source.hints.options())?;
-    let channels = source.channels(&recording)?;
+    let (recording, listed) = source.read_or_list()?;
+    let channels = listed
+        .as_ref()
+        .map_or_else(|| source.channels(&recording), |own| Ok(Channels::of_beats(own)))?;
     let mut options = arguments
         .bounds
-        .options(&recording, recording.duration_s())
+        .options(&recording, channels.end_s())
         .map_err(|error| source.blame(error))?;
     options.resolution = arguments.stages;
     let analysis = stillbeat_night::analyse_channels(&channels, &options, &model)

@@ -1,6 +1,6 @@
 //! Which of a recording's channels serve for beats, and which for movement and breathing.
 
-use stillbeat_core::{Input, Recording, SelectError, Sensor, Signal};
+use stillbeat_core::{Beats, Input, Recording, SelectError, Sensor, Signal};
 
 /// Why no channel can be analysed.
 #[derive(Debug, thiserror::Error)]
@@ -18,15 +18,31 @@ pub enum ChannelError {
 /// The channels of one recording, by what they serve for.
 #[derive(Debug, Clone)]
 pub struct Channels<'a> {
-    /// Never empty.
+    /// Empty only if the beats are `listed`.
     for_beats: Vec<Input<'a>>,
+    listed: Option<&'a Beats>,
     warnings: Vec<String>,
 }
 
 impl<'a> Channels<'a> {
     /// One sensor for everything.
     pub fn of(input: Input<'a>) -> Self {
-        Self { for_beats: vec![input], warnings: Vec::new() }
+        Self { for_beats: vec![input], listed: None, warnings: Vec::new() }
+    }
+
+    /// Beats that were found elsewhere, and no signal. They are analysed as an ECG's would be.
+    pub fn of_beats(beats: &'a Beats) -> Self {
+        Self { for_beats: Vec::new(), listed: Some(beats), warnings: Vec::new() }
+    }
+
+    /// The time at which the last channel, or the list, ends.
+    pub fn end_s(&self) -> f64 {
+        let listed_s = self.listed.map_or(0.0, |beats| beats.span_s().end);
+        self.for_beats.iter().map(Input::end_s).fold(listed_s, f64::max)
+    }
+
+    pub(crate) fn listed(&self) -> Option<&'a Beats> {
+        self.listed
     }
 
     /// Every live sensor among the channels called `chosen`, or among all if that is empty.
@@ -79,7 +95,7 @@ impl<'a> Channels<'a> {
         if for_beats.is_empty() {
             return Self::one_sensor(recording, chosen, file_name);
         }
-        Ok(Self { for_beats, warnings })
+        Ok(Self { for_beats, listed: None, warnings })
     }
 
     /// The wrist's, else the bed's, else the ECG's channels, with a warning if the sensor is a guess.

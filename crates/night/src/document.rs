@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use stillbeat_core::{Hypnogram, Recording};
+use stillbeat_core::{Hypnogram, Input, Recording};
 
 use crate::channels::names;
 use crate::flags::Flag;
 use crate::{Analysis, Channels, Epoch, NightSummary, Rest};
+
+/// The sensor of a list of beats.
+pub(crate) const LIST: &str = "beats";
 
 /// The figures of a recording, with what they came from.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -40,7 +43,7 @@ pub struct InputRecord {
     pub sha256: BTreeMap<String, String>,
     /// The file's format.
     pub format: String,
-    /// The sensor by which rest was judged.
+    /// The sensor by which rest was judged, or `beats` for a list.
     pub sensor: String,
     /// Every channel that was used, that sensor's first.
     pub channels: Vec<String>,
@@ -50,7 +53,7 @@ pub struct InputRecord {
     /// Those that movement and breathing are from.
     #[serde(default)]
     pub movement_channels: Vec<String>,
-    /// That sensor's sampling rate.
+    /// That sensor's sampling rate; zero for a list.
     pub rate_hz: f64,
     /// The clock time of second zero.
     pub start: Option<String>,
@@ -91,10 +94,13 @@ impl Summary {
         let seconds = |holds: fn(&&Epoch) -> bool| {
             Hypnogram::EPOCH_S * analysis.epochs.iter().filter(holds).count() as f64
         };
-        let heart = &channels.for_beats()[analysis.heart];
-        let main = channels.for_movement().unwrap_or(heart);
-        let mut used = names(main);
-        used.extend(names(heart).into_iter().filter(|_| heart.sensor() != main.sensor()));
+        let (heart, body) = (channels.for_beats().get(analysis.heart), channels.for_movement());
+        let [beat_channels, movement_channels] =
+            [heart, body].map(|own| own.map(names).unwrap_or_default());
+        let mut used = movement_channels.clone();
+        if heart.map(Input::sensor) != body.map(Input::sensor) {
+            used.extend_from_slice(&beat_channels);
+        }
         let not_worn_s = seconds(|epoch| epoch.wear == Some(false));
         let mut warnings = [&recording.warnings[..], &analysis.warnings].concat();
         if not_worn_s > 0.0 && seconds(|epoch| epoch.wear == Some(true)) == 0.0 {
@@ -107,13 +113,13 @@ impl Summary {
                 name: String::new(),
                 sha256: BTreeMap::new(),
                 format: recording.format.clone(),
-                sensor: main.sensor().to_string(),
+                sensor: heart.map_or(LIST.into(), |_| channels.sensor().to_string()),
                 channels: used,
-                beat_channels: if analysis.beats.is_empty() { Vec::new() } else { names(heart) },
-                movement_channels: channels.for_movement().map(names).unwrap_or_default(),
-                rate_hz: main.rate_hz(),
+                beat_channels: if analysis.beats.is_empty() { Vec::new() } else { beat_channels },
+                movement_channels,
+                rate_hz: body.or(heart).map_or(0.0, Input::rate_hz),
                 start: recording.clock_text(0.0),
-                duration_s: recording.duration_s(),
+                duration_s: recording.duration_s().max(channels.end_s()),
                 not_worn_s,
                 not_recorded_s: seconds(|epoch| epoch.wear.is_none() || epoch.is_idle),
             },
@@ -152,6 +158,9 @@ impl Summary {
 impl InputRecord {
     /// A sentence on which channels served for what.
     pub fn sources(&self) -> String {
+        if self.sensor == LIST {
+            return "Beats are from the list, and movement is unknown.".into();
+        }
         let [beats, movement] = [&self.beat_channels, &self.movement_channels]
             .map(|names| if names.is_empty() { "no channel".into() } else { names.join(", ") });
         format!("Beats are from {beats}; movement is from {movement}.")

@@ -39,8 +39,14 @@ impl Heart {
 
 /// A loose lead is seldom flat, so each channel is judged by the beats that it gives.
 pub(crate) fn find(channels: &Channels<'_>) -> Result<Heart, DetectError> {
-    let inputs = channels.for_beats();
-    let end_s = inputs.iter().map(Input::end_s).fold(0.0, f64::max);
+    if let Some(beats) = channels.listed() {
+        return Ok(Heart {
+            beats: beats.clone(),
+            classified: Classified::by_timing(beats),
+            ..Heart::default()
+        });
+    }
+    let (inputs, end_s) = (channels.for_beats(), channels.end_s());
     let (mut best, mut refusal) = (None::<Heart>, None);
     for (source, input) in inputs.iter().enumerate() {
         match Heart::of(input, source) {

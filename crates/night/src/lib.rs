@@ -199,7 +199,7 @@ fn measure(
     channels: &Channels<'_>,
     in_bed_s: &[Range<f64>],
 ) -> Result<(Analysis, Vec<Range<usize>>), AnalysisError> {
-    let end_s = channels.for_beats().iter().map(Input::end_s).fold(0.0, f64::max);
+    let end_s = channels.end_s();
     if end_s > LONGEST_DAYS * 86_400.0 {
         return Err(AnalysisError::TooLong(end_s / 86_400.0));
     }
@@ -216,8 +216,14 @@ fn measure(
         Some(waves) => waves?,
     };
     let inputs: Vec<&Input<'_>> =
-        body.into_iter().chain([&channels.for_beats()[heart.source]]).collect();
+        body.into_iter().chain(channels.for_beats().get(heart.source)).collect();
     let (mut epochs, given) = epochs::blank(&inputs, end_s, in_bed_s);
+    // A list was recorded wherever it has beats.
+    for beat in channels.listed().into_iter().flat_map(|beats| beats.iter()) {
+        epochs::position(&epochs, beat.time_s)
+            .into_iter()
+            .for_each(|at| epochs[at].wear = Some(true));
+    }
     let mut warnings = [channels.warnings(), &heart.warnings].concat();
     let mut idle_s = Vec::new();
     if let Some(axes) = axes {

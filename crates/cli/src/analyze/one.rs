@@ -7,13 +7,13 @@ use std::path::Path;
 use serde_json::json;
 use stillbeat_core::Recording;
 use stillbeat_ingest::Diary;
-use stillbeat_night::{Model, Summary};
+use stillbeat_night::{Channels, Model, Summary};
 
 use super::inputs::Item;
 use super::{Arguments, diary, store, tables};
 use crate::bounds::{Bounds, NO_NIGHT};
 use crate::output::write_beats;
-use crate::source::{Hints, Source};
+use crate::source::{Hints, Source, has_waveform};
 
 /// Counts the changes to how results are found, so that older ones are not taken as up to date.
 const RULES: u32 = 2;
@@ -89,13 +89,21 @@ impl Job {
             return Ok(Done::Earlier(summary));
         }
 
-        let recording = self.read(item)?;
-        let channels = source.channels(&recording)?;
+        let (recording, listed) =
+            if item.is_joined() { (self.join(item)?, None) } else { source.read_or_list()? };
+        // Beat times in a folder are the reference of a recording beside them.
+        if listed.is_some() && !item.is_named && recording.format != stillbeat_ingest::INTERVAL_LIST
+        {
+            return Err(source.blame(COMPANION));
+        }
+        let channels = listed
+            .as_ref()
+            .map_or_else(|| source.channels(&recording), |own| Ok(Channels::of_beats(own)))?;
         let (options, warnings) = match &self.diary {
-            Some(diary) => diary::options(diary, item, &recording, recording.duration_s()),
+            Some(diary) => diary::options(diary, item, &recording, channels.end_s()),
             None => (
                 self.bounds
-                    .options(&recording, recording.duration_s())
+                    .options(&recording, channels.end_s())
                     .map_err(|error| source.blame(error))?,
                 Vec::new(),
             ),
@@ -130,12 +138,11 @@ impl Job {
         Ok(Done::Now(summary))
     }
 
-    fn read(&self, item: &Item) -> anyhow::Result<Recording> {
+    fn join(&self, item: &Item) -> anyhow::Result<Recording> {
         let (mut parts, mut left_out) = (Vec::new(), Vec::new());
         for path in item.files() {
             let read = stillbeat_ingest::read(path, &self.hints.options());
-            let has_signals = read.as_ref().is_ok_and(|part| !part.signals.is_empty());
-            if item.is_joined() && !has_signals && self.is_companion(path) {
+            if !read.as_ref().is_ok_and(has_waveform) && self.is_companion(path) {
                 let name = path.file_name().unwrap_or_default().display();
                 left_out.push(format!("{name} is left out, since {COMPANION}"));
             } else {
@@ -184,9 +191,15 @@ impl Job {
 
     /// Whether it is the kind of file that lies beside a recording, such as its beats or stages.
     fn is_companion(&self, path: &Path) -> bool {
-        match stillbeat_ingest::read(path, &self.hints.options()) {
-            Ok(recording) => recording.signals.is_empty(),
-            Err(_) => stillbeat_ingest::read_beats(path).is_ok_and(|beats| !beats.is_empty()),
+        let read = stillbeat_ingest::read(path, &self.hints.options());
+        let has_stages = || stillbeat_ingest::read_hypnogram(path, None).is_ok();
+        match read {
+            Ok(recording) => {
+                recording.signals.is_empty() || (!has_waveform(&recording) && has_stages())
+            }
+            Err(_) => {
+                has_stages() || stillbeat_ingest::read_beats(path).is_ok_and(|own| !own.is_empty())
+            }
         }
     }
 }

@@ -26,7 +26,7 @@ pub fn report(
     recording: &Recording,
     channels: &Channels<'_>,
 ) -> String {
-    let heart = &channels.for_beats()[analysis.heart];
+    let heart = channels.for_beats().get(analysis.heart);
     let file = &summary.input;
     let mut page = Page::new(&file.name);
     let start = recording.clock_time(0.0).map_or(String::new(), |(start, _)| {
@@ -38,15 +38,16 @@ pub fn report(
     let lost: String =
         lost.map(|(seconds, what)| format!(", {} {what}", duration(seconds / 60.0))).collect();
     let sensor = if channels.sensor() == Sensor::Ecg { "ECG" } else { &file.sensor };
-    let times = if recording.start.is_some() {
+    let signal = heart
+        .map_or("listed beats".into(), |_| format!("{sensor} signal at {:.0} Hz", file.rate_hz));
+    let times = if recording.time_of_day(0.0).is_some() {
         ""
     } else {
         " It has no date, so times are hours and minutes from its start."
     };
     page.paragraph(&format!(
-        "{} of {sensor} signal at {:.0} Hz{start}{lost}.{times} {CAVEAT}",
-        duration(file.duration_s / 60.0),
-        file.rate_hz
+        "{} of {signal}{start}{lost}.{times} {CAVEAT}",
+        duration(file.duration_s / 60.0)
     ));
     if recording.annotations.iter().any(|note| note.text.starts_with(SIMULATED_MARK)) {
         page.notice("This night is simulated.");
@@ -82,7 +83,8 @@ pub fn report(
         });
         page.paragraph(&pulse_note(epochs, channels.sensor()));
         page.timeline(&timeline(epochs).night(night.stages.try_into().unwrap_or(Resolution::Two)));
-        if let Some(plot) = close_up(epochs, &analysis.beats, recording, heart) {
+        if let Some(plot) = heart.and_then(|own| close_up(epochs, &analysis.beats, recording, own))
+        {
             page.paragraph("Ten seconds of typical quality, among those with beats. Each dot is a beat that was found.");
             page.timeline(&[plot]);
         }
@@ -101,10 +103,15 @@ fn duration(minutes: f64) -> String {
     }
 }
 
-/// The time on the wall clock, or since the start if the file has no date.
+/// The time on the wall clock, or since the start if the file has no clock.
 fn clock(recording: &Recording, time_s: f64, format: &str) -> String {
     let elapsed = || format!("{}:{:02}", (time_s / 3600.0) as u64, (time_s / 60.0) as u64 % 60);
-    recording.clock_time(time_s).map_or_else(elapsed, |(time, _)| time.strftime(format).to_string())
+    let undated = || {
+        recording
+            .time_of_day(time_s)
+            .map_or_else(elapsed, |time| time.strftime("%H:%M").to_string())
+    };
+    recording.clock_time(time_s).map_or_else(undated, |(time, _)| time.strftime(format).to_string())
 }
 
 fn rest_row(rest: &Rest, recording: &Recording) -> Vec<String> {

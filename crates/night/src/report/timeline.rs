@@ -121,7 +121,7 @@ impl Timeline<'_> {
             .find(|&step| span_s.end - span_s.start <= 660.0 * step as f64)
             .unwrap_or(1440);
         let minute = |time_s: f64| {
-            self.recording.clock_time(time_s).map_or((time_s / 60.0) as i64, |(time, _)| {
+            self.recording.time_of_day(time_s).map_or((time_s / 60.0) as i64, |time| {
                 60 * i64::from(time.hour()) + i64::from(time.minute())
             })
         };
