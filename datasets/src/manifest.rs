@@ -14,6 +14,7 @@ const BUNDLED: &[&str] = &[
     include_str!("../manifests/simulated-wrist.toml"),
     include_str!("../manifests/somnowatch.toml"),
     include_str!("../manifests/embraceplus.toml"),
+    include_str!("../manifests/embraceplus-avro.toml"),
     include_str!("../manifests/mitdb.toml"),
     include_str!("../manifests/simulated-bed.toml"),
     include_str!("../manifests/bcgheart.toml"),
