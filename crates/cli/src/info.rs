@@ -33,7 +33,11 @@ pub(crate) fn run(Arguments { source, json }: &Arguments) -> anyhow::Result<()> 
     let recording = match read {
         Ok(recording) => recording,
         Err(refusal) => {
-            return describe_beats(&source.hints.beats(&source.file).map_err(|_| refusal)?, *json);
+            let list = source.hints.beats(&source.file);
+            return describe_beats(
+                &list.map_err(|own| if refusal.is_list() { own } else { refusal })?,
+                *json,
+            );
         }
     };
     warn_about(&source.file, &recording.warnings);

@@ -100,6 +100,7 @@ impl Source {
             Ok(recording) => Ok((recording, None)),
             Err(refusal) => match List::beats(&self.file, &options) {
                 Ok(list) if !list.content.is_empty() => Ok((list.about, Some(list.content))),
+                Err(own) if refusal.is_list() => Err(own),
                 _ => Err(refusal),
             },
         }

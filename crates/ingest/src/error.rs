@@ -22,6 +22,14 @@ pub struct IngestError {
     problem: Problem,
 }
 
+impl IngestError {
+    /// Whether a file that was read as a recording looks like a list of beats or intervals. Why it
+    /// cannot be read as that is then the more useful message.
+    pub fn is_list(&self) -> bool {
+        matches!(&self.problem, Problem::NotRecording(kind) if kind.starts_with("a list"))
+    }
+}
+
 /// An error before it is known which file the user asked for.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Problem {

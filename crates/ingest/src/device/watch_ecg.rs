@@ -18,8 +18,9 @@ fn header(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn values(text: &str) -> impl Iterator<Item = &str> {
-    header(text)
-        .filter_map(|line| Some(line.split_once([',', ';'])?.1.trim_matches(['"', ' ', ',', ';'])))
+    header(text).filter_map(|line| {
+        Some(line.split_once([',', ';', '\t'])?.1.trim_matches(['"', ' ', ',', ';']))
+    })
 }
 
 fn rate_hz(text: &str) -> Option<f64> {

@@ -12,8 +12,8 @@ use crate::timing::{self, Pieces};
 /// Unix times of 1990 to 2100.
 pub(super) const UNIX_S: std::ops::Range<f64> = 6.3e8..4.1e9;
 /// The same years in a spreadsheet's days, and its day number of 1 January 1970.
-const SERIAL_DAYS: std::ops::Range<f64> = 32_874.0..73_051.0;
-const SERIAL_EPOCH: f64 = 25_569.0;
+pub(super) const SERIAL_DAYS: std::ops::Range<f64> = 32_874.0..73_051.0;
+pub(super) const SERIAL_EPOCH: f64 = 25_569.0;
 /// Seconds that start below this are taken to count from the start of the recording.
 const ELAPSED_S: f64 = 14.0 * DAY_S;
 
@@ -247,7 +247,7 @@ fn first_stamp(stamps: &[f64]) -> f64 {
 }
 
 /// The step from row to row, averaged over enough rows to see through repeated stamps.
-fn usual_step(stamps: &[f64]) -> f64 {
+pub(super) fn usual_step(stamps: &[f64]) -> f64 {
     let rise = |rows: usize| {
         let spans = stamps.windows(rows + 1).step_by(rows).take(1000);
         let steps = spans.map(|span| ((span[rows] - span[0]) / rows as f64).abs());

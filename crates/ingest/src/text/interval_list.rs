@@ -11,6 +11,7 @@ use crate::ReadOptions;
 use crate::error::{Problem, Result};
 use crate::intervals::{self, INTERVAL_LIST, Row};
 use crate::lists::List;
+use crate::source::text_of;
 
 /// Stamps whose steps are this near to the intervals are the beats' own times.
 const EXACT_S: f64 = 0.005;
@@ -54,6 +55,16 @@ pub(super) fn find(columns: &[Column]) -> Option<(usize, f64)> {
     Some((at, intervals::unit_s(&column.first_values).filter(|_| is_alone)?))
 }
 
+/// No interval lasts a millisecond or two, so `1,024` in such a column has grouped thousands.
+fn ungrouped(value: f64, unit_s: f64, line: &[u8]) -> f64 {
+    let is_grouped = || text_of(line).replace(',', ".").contains(&format!("{value:.3}"));
+    if unit_s == 1e-3 && (1.0..3.0).contains(&value) && is_grouped() {
+        (1e3 * value).round()
+    } else {
+        value
+    }
+}
+
 pub(super) fn read(
     table: &mut Table,
     (at, unit_s): (usize, f64),
@@ -73,7 +84,7 @@ pub(super) fn read(
                 about.warnings.push(format!("{} is cut off, and left out", row.describe()))
             }
             State::Whole => rows.push(Row {
-                length_s: row.values[at] * unit_s,
+                length_s: ungrouped(row.values[at], unit_s, row.line.bytes) * unit_s,
                 stamp_s: clock.as_ref().map_or(f64::NAN, |clock| clock.stamp(row.values)),
                 is_blocked: blocker.is_some_and(|at| row.values[at] == 1.0),
             }),

@@ -2,10 +2,13 @@
 
 use stillbeat_core::Recording;
 
-use super::clock::{Clock, UNIX_S, settle_calendar};
+use super::clock::{Clock, SERIAL_DAYS, SERIAL_EPOCH, UNIX_S, settle_calendar, usual_step};
 use super::columns::Column;
-use super::dates::after_epoch;
+use super::dates::{DAY_S, after_epoch};
 use crate::ReadOptions;
+
+/// A little over five minutes. No list steps by so few seconds.
+const LONGEST_STEP_DAYS: f64 = 0.004;
 
 /// Turns the `stamps` of a list into seconds. Dates, Unix times and times of day count from the
 /// earliest, which becomes the start in `about`; elapsed times keep their zero.
@@ -28,8 +31,15 @@ pub(super) fn settle(
         about.start = after_epoch(earliest(stamps) * unit_s);
         about.time_zone = Some(jiff::tz::TimeZone::UTC);
         (unit_s, earliest(stamps))
+    } else if SERIAL_DAYS.contains(&earliest(stamps)) && usual_step(stamps) < LONGEST_STEP_DAYS {
+        about.start = after_epoch(((earliest(stamps) - SERIAL_EPOCH) * DAY_S * 1e3).round() / 1e3);
+        (DAY_S, earliest(stamps))
     } else {
         (column.label.unit_s().unwrap_or(1.0), 0.0)
     };
     stamps.iter_mut().for_each(|stamp| *stamp = (*stamp - zero) * unit_s);
+    // A spreadsheet's days hold no exact seconds.
+    if unit_s == DAY_S {
+        stamps.iter_mut().for_each(|stamp| *stamp = (*stamp * 100.0).round() / 100.0);
+    }
 }

@@ -40,6 +40,7 @@ fn beats_are_the_running_sum_of_intervals_in_any_unit() {
         );
     }
     assert_warns(&beats("800\n750\n900\n").unwrap().about, "taken as RR intervals in ms");
+    assert_eq!(beats("a;RR [ms]\nx;990\nx;1,010\nx;980\n").unwrap().content[2].time_s, 2.0);
     let mut waveform = ReadOptions::default();
     waveform.rate_hz = Some(100.0);
     assert!(List::beats(&Folder::new().put("file", "800\n750\n900\n"), &waveform).is_err());
@@ -95,6 +96,7 @@ fn a_series_on_any_clock_counts_from_its_first_row() {
             "2026-03-03T23:59:30.000",
         ),
         ("1772582370000,60\n,61\n1772582430000,62\n", "2026-03-03T23:59:30.000+00:00"),
+        ("time,hr\n46084.999652778,60\n46085,\n46085.000347222,62\n", "2026-03-03T23:59:30.000"),
         ("time,hr\n23:59:30,60\n00:00:00,NA\n00:00:30,62\n", "23:59:30.000"),
     ] {
         let read = rate(text);
