@@ -1,7 +1,8 @@
 //! Stillbeat's own sleep stager, for heart rate or beats, activity, or both.
 //!
-//! Each epoch is set against its night, and the probabilities of boosted trees and of a small
-//! perceptron are averaged. `docs/methods/boosted.md` has the method and the format of the model's file.
+//! Each epoch is set against its night, and the probabilities of boosted trees, a perceptron and
+//! small temporal convolutional networks are averaged.
+//! `docs/methods/boosted.md` has the method and the format of the model's file.
 //!
 //! ```
 //! use stillbeat_core::{Example, Night, Resolution, Stage, Stager};
@@ -20,22 +21,29 @@
 //! ```
 
 mod calibration;
+mod format1;
 mod gaps;
-mod inputs;
-mod measures;
 mod model;
+mod network;
 mod perceptron;
+mod training;
 mod trees;
 
-pub use gaps::with_heart_gaps;
+pub use gaps::{with_heart_gaps, with_sources};
 pub use model::{Model, ModelError};
 use stillbeat_core::{
     Example, Features, Night, ParameterError, Resolution, StageError, StageModel, Stager,
     StagerInfo, parameters, require_range,
 };
+pub use stillbeat_sleep_context::Source;
 
 /// One number for each of up to four stages.
 type Scores = [f32; 4];
+
+/// A weight to four decimals, which halves its length in the model's file.
+fn rounded(weight: f32) -> f32 {
+    (weight * 1e4).round() / 1e4
+}
 
 parameters! {
     /// The stager `boosted`.
@@ -50,10 +58,14 @@ parameters! {
         hidden: usize = 32,
         /// Passes of the perceptron over the training epochs.
         passes: usize = 3,
-        /// Whether to fit how far the probabilities can be trusted. It doubles the time of training.
+        /// Temporal convolutional networks, each from its own random start.
+        networks: usize = 2,
+        /// Passes of each network over the training epochs.
+        network_passes: usize = 40,
+        /// Whether to fit how far the probabilities can be trusted. It adds half to the time of training.
         calibrate: bool = true,
-        /// A stage is chosen by its probability over this power of its share in training: 0 aims
-        /// at accuracy, and 1 at balanced accuracy.
+        /// A stage is chosen by its probability less this multiple of its expected share of the
+        /// night: 0 aims at accuracy, 0.5 at kappa, and 1 at balanced accuracy.
         balance: f64 = 0.5,
         /// Copies of each night to learn from as well, with long gaps cut into the heart rate or
         /// with one sensor gone. A model for nights less complete than its training needs some.
@@ -71,7 +83,7 @@ impl Boosted {
         resolution: Resolution,
     ) -> Result<Model, StageError> {
         self.check()?;
-        Model::fit(self, examples, resolution)
+        training::fit(self, examples, resolution).map(Model)
     }
 }
 
@@ -79,7 +91,7 @@ impl Stager for Boosted {
     fn info(&self) -> StagerInfo {
         StagerInfo::new(
             "boosted",
-            "Boosted trees and a perceptron on each epoch's place in its night",
+            "Boosted trees and small networks on each epoch's place in its night",
         )
         .merging()
     }
@@ -90,12 +102,19 @@ impl Stager for Boosted {
         require_range("learning_rate", self.learning_rate, 1e-4..=1.0)?;
         require_range("hidden", self.hidden as f64, 1.0..=512.0)?;
         require_range("passes", self.passes as f64, 1.0..=1000.0)?;
+        require_range("networks", self.networks as f64, 0.0..=32.0)?;
+        require_range("network_passes", self.network_passes as f64, 1.0..=1000.0)?;
         require_range("balance", self.balance, 0.0..=1.0)?;
         require_range("gap_copies", self.gap_copies as f64, 0.0..=50.0)
     }
 
     fn describe(&self, night: &Night) -> Result<Features, StageError> {
-        measures::of(night)
+        // A model of either format can be given these.
+        let mut features = stillbeat_sleep_context::measures(night)?;
+        for (name, _, values) in format1::measures::of(night)?.iter() {
+            features.push(name, values.into());
+        }
+        Ok(features)
     }
 
     fn train(

@@ -1,18 +1,20 @@
 //! A trained model, and its file.
 
 use serde::{Deserialize, Serialize};
-use stillbeat_core::{
-    Example, Features, Night, Resolution, Stage, StageError, StageModel, Staging,
-};
-use stillbeat_sleep_features::{Random, Scaler, TrainingSet, argmax, softmax};
+use stillbeat_core::{Features, Night, Resolution, StageError, StageModel, Staging};
+use stillbeat_sleep_context::Source;
+use stillbeat_sleep_features::{Scaler, argmax, softmax};
 
-use crate::calibration::{best_trust, tempered};
-use crate::perceptron::Perceptron;
-use crate::trees::{self, Tree};
-use crate::{Boosted, Scores, gaps, inputs, measures};
+use crate::calibration::tempered;
+use crate::network::Network;
+use crate::perceptron::{Perceptron, limited};
+use crate::trees::Tree;
+use crate::{Scores, format1};
 
-const FORMAT: &str = "stillbeat-boosted";
-const VERSION: u64 = 1;
+pub(crate) const FORMAT: &str = "stillbeat-boosted";
+pub(crate) const VERSION: u64 = 2;
+/// The weight of the networks in the mean of probabilities. Hand-tuned.
+const NETWORKS_SHARE: f32 = 0.65;
 
 /// Why bytes are no model.
 #[derive(Debug, thiserror::Error)]
@@ -22,101 +24,80 @@ pub enum ModelError {
     #[error("this is not a model of the stager `boosted`, or it is cut off ({0})")]
     Foreign(String),
     #[error(
-        "the model has version {0} of the format, and this release reads {VERSION}; upgrade, or train it again"
+        "the model has version {0} of the format, and this release reads 1 to {VERSION}; upgrade, or train it again"
     )]
     Version(u64),
     #[error("the model is damaged ({0}); train it again")]
     Damaged(String),
 }
 
-/// What [`Boosted::fit`] learnt.
+/// What [`Boosted::fit`](crate::Boosted::fit) learnt.
 #[derive(Debug, Clone)]
-pub struct Model(Fitted);
+pub struct Model(pub(crate) Fitted);
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-struct Fitted {
-    format: String,
-    version: u64,
-    stages: Resolution,
-    balance: f32,
-    /// See [`tempered`].
-    trust: f32,
+pub(crate) struct Fitted {
+    pub format: String,
+    pub version: u64,
+    pub stages: Resolution,
+    pub balance: f32,
+    /// The inverse temperature; see [`tempered`].
+    pub trust: f32,
     /// Each stage's share of the training epochs.
-    priors: Scores,
-    inputs: Scaler,
-    trees: Vec<Tree>,
-    perceptron: Perceptron,
+    pub priors: Scores,
+    pub inputs: Scaler,
+    pub trees: Vec<Tree>,
+    pub perceptron: Perceptron,
+    /// The positions of the inputs that the networks take. Format 1 has no networks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sequence_inputs: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub networks: Vec<Network>,
+}
+
+impl Fitted {
+    /// What the networks take of `rows`.
+    pub(crate) fn sequence(&self, rows: &[Vec<f32>]) -> Vec<f32> {
+        rows.iter().flat_map(|row| self.sequence_inputs.iter().map(|&i| limited(row[i]))).collect()
+    }
+
+    pub(crate) fn probabilities(&self, inputs: &Features) -> Vec<Scores> {
+        let (rows, start) = (self.inputs.rows(inputs, f32::NAN), log_odds(self.priors));
+        let x = self.sequence(&rows);
+        let of_networks: Vec<Vec<Scores>> =
+            self.networks.iter().map(|network| network.scores(&x)).collect();
+        let networks_share = if of_networks.is_empty() { 0.0 } else { NETWORKS_SHARE };
+        let of_epoch = |(epoch, row): (usize, &Vec<f32>)| {
+            let mut boosted = start;
+            self.trees.iter().for_each(|tree| tree.add_to(&mut boosted, row));
+            softmax(&mut boosted);
+            let smooth = self.perceptron.probabilities(row);
+            let mut mean: Scores =
+                std::array::from_fn(|k| (1.0 - networks_share) * ((boosted[k] + smooth[k]) / 2.0));
+            for scores in &of_networks {
+                let mut own: Scores = std::array::from_fn(|k| start[k] + scores[epoch][k]);
+                softmax(&mut own);
+                let weight = networks_share / of_networks.len() as f32;
+                mean = std::array::from_fn(|k| mean[k] + weight * own[k]);
+            }
+            tempered(mean, self.priors, self.trust)
+        };
+        rows.iter().enumerate().map(of_epoch).collect()
+    }
+
+    fn inputs_of(&self, measures: &Features) -> Features {
+        match self.version {
+            1 => format1::inputs::of(measures),
+            _ => stillbeat_sleep_context::inputs(measures),
+        }
+    }
 }
 
 impl Model {
-    pub(crate) fn fit(
-        parameters: &Boosted,
-        examples: &[Example<'_>],
-        resolution: Resolution,
-    ) -> Result<Self, StageError> {
-        let mut random = Random::new(parameters.seed);
-        let mut nights: Vec<(Features, Vec<Stage>)> = Vec::new();
-        for example in examples {
-            nights.push(prepared(example.features, example.stages));
-            for _ in 0..parameters.gap_copies {
-                nights
-                    .push(prepared(&gaps::degraded(example.features, &mut random), example.stages));
-            }
-        }
-        let examples: Vec<_> =
-            nights.iter().map(|(inputs, stages)| Example::new(inputs, stages)).collect();
-        let mut model = Self::learn(parameters, &examples, resolution, &mut random)?;
-        if parameters.calibrate {
-            // A night's copies stay with it, as do most neighbours in the list: one person's nights.
-            let copies = 1 + parameters.gap_copies;
-            let (first, second) = examples.split_at(examples.len() / copies / 2 * copies);
-            let mut held_out = Vec::new();
-            for (train, test) in [(first, second), (second, first)] {
-                // A half with nothing to learn from leaves the probabilities as they are.
-                if let Ok(half) = Self::learn(parameters, train, resolution, &mut random) {
-                    test.iter().for_each(|example| half.examine(example, &mut held_out));
-                }
-            }
-            model.0.trust = best_trust(&held_out);
-        }
-        Ok(model)
-    }
-
-    fn examine(&self, example: &Example<'_>, epochs: &mut Vec<(Scores, Scores, usize)>) {
-        // Neighbouring epochs say much the same.
-        for (epoch, row) in
-            self.0.inputs.rows(example.features, f32::NAN).iter().enumerate().step_by(5)
-        {
-            let class = example.class(epoch, self.0.stages);
-            epochs.extend(class.map(|class| (self.probabilities(row), self.0.priors, class)));
-        }
-    }
-
-    fn learn(
-        parameters: &Boosted,
-        examples: &[Example<'_>],
-        resolution: Resolution,
-        random: &mut Random,
-    ) -> Result<Self, StageError> {
-        let set = TrainingSet::new(examples, resolution, f32::NAN)?;
-        let classes = set.by_class.iter().enumerate();
-        let rows: Vec<(&[f32], usize)> = classes
-            .flat_map(|(class, rows)| rows.iter().map(move |row| (&row[..], class)))
-            .collect();
-        let priors: Scores = std::array::from_fn(|k| {
-            set.by_class.get(k).map_or(0, Vec::len) as f32 / rows.len() as f32
-        });
-        Ok(Self(Fitted {
-            format: FORMAT.into(),
-            version: VERSION,
-            stages: resolution,
-            balance: parameters.balance as f32,
-            trust: 1.0,
-            priors,
-            trees: trees::fit(parameters, &rows, log_odds(priors), random),
-            perceptron: Perceptron::fit(parameters, &rows, log_odds(priors), random),
-            inputs: set.scaler.clone(),
-        }))
+    /// The version of its file's format. A model of format 1 knows movement only as counts, and
+    /// uses no device's heart rate in a night that has beats.
+    pub fn format_version(&self) -> u64 {
+        self.0.version
     }
 
     /// The finest resolution that it gives.
@@ -126,7 +107,11 @@ impl Model {
 
     /// Stages a night. Epochs with neither heart rate nor movement are unscored.
     pub fn stage(&self, night: &Night, resolution: Resolution) -> Result<Staging, StageError> {
-        self.merge(&self.predict(&measures::of(night)?)?, resolution)
+        let measures = match self.0.version {
+            1 => format1::measures::of(night)?,
+            _ => stillbeat_sleep_context::measures(night)?,
+        };
+        self.merge(&self.predict(&measures)?, resolution)
     }
 
     /// The contents of the model's file.
@@ -146,34 +131,24 @@ impl Model {
         if head.format != FORMAT {
             return Err(ModelError::Foreign("it names another format".into()));
         }
-        if head.version != VERSION {
+        if !(1..=VERSION).contains(&head.version) {
             return Err(ModelError::Version(head.version));
         }
         let fitted: Fitted = serde_json::from_slice(bytes)
             .map_err(|error| ModelError::Damaged(error.to_string()))?;
-        let (width, known) = (fitted.inputs.width(), inputs::of(&Features::new(0)));
+        let (width, known) = (fitted.inputs.width(), fitted.inputs_of(&Features::new(0)));
         let shares = &fitted.priors[..fitted.stages.count()];
         let is_valid = fitted.inputs.fits(&known)
             && fitted.trees.iter().all(|tree| tree.is_valid(width))
             && fitted.perceptron.is_valid(width)
+            && fitted.sequence_inputs.iter().all(|&input| input < width)
+            && fitted.networks.iter().all(|network| network.is_valid(fitted.sequence_inputs.len()))
             && (0.0..=2.0).contains(&fitted.trust)
             && shares.iter().chain([&fitted.balance]).all(|share| (0.0..=1.0).contains(share))
             && (shares.iter().sum::<f32>() - 1.0).abs() < 1e-3;
         is_valid
             .then_some(Self(fitted))
             .ok_or_else(|| ModelError::Damaged("its parts do not fit together".into()))
-    }
-
-    fn probabilities(&self, row: &[f32]) -> Scores {
-        let mut boosted = log_odds(self.0.priors);
-        self.0.trees.iter().for_each(|tree| tree.add_to(&mut boosted, row));
-        softmax(&mut boosted);
-        let smooth = self.0.perceptron.probabilities(row);
-        tempered(
-            std::array::from_fn(|k| (boosted[k] + smooth[k]) / 2.0),
-            self.0.priors,
-            self.0.trust,
-        )
     }
 
     /// Sums the shares of the trained stages within each stage of `resolution`.
@@ -185,24 +160,34 @@ impl Model {
         sums
     }
 
-    fn choose(&self, probabilities: &[f32], resolution: Resolution) -> usize {
-        let priors = self.summed(&self.0.priors, resolution);
-        let weighed = |(p, &prior): (&f32, &f32)| {
-            if prior > 0.0 { p / prior.powf(self.0.balance) } else { 0.0 }
+    /// The class of each epoch, from the probabilities of those that have any.
+    fn choose(&self, night: &[Option<Vec<f32>>], resolution: Resolution) -> Vec<usize> {
+        let (priors, balance) = (self.summed(&self.0.priors, resolution), self.0.balance);
+        let scored = night.iter().flatten();
+        let share =
+            |k: usize| scored.clone().map(|p| p[k]).sum::<f32>() / scored.clone().count() as f32;
+        let shares: Vec<f32> = (0..priors.len()).map(share).collect();
+        let worth = |(k, &p): (usize, &f32)| match self.0.version {
+            _ if priors[k] <= 0.0 => -1.0,
+            1 => p / priors[k].powf(balance),
+            // This maximises the night's expected kappa, if that is 1 less `balance`.
+            _ => p - balance * shares[k],
         };
-        argmax(&probabilities.iter().zip(&priors).map(weighed).collect::<Vec<_>>())
+        let class = |p: &Option<Vec<f32>>| {
+            argmax(&Vec::from_iter(p.iter().flatten().enumerate().map(worth)))
+        };
+        night.iter().map(class).collect()
     }
 }
 
 impl StageModel for Model {
     fn predict(&self, features: &Features) -> Result<Staging, StageError> {
-        let rows = self.0.inputs.rows(&inputs::of(features), f32::NAN);
-        let probabilities: Vec<Vec<f32>> = rows
-            .iter()
-            .map(|row| self.probabilities(row)[..self.0.stages.count()].into())
-            .collect();
-        let classes = probabilities.iter().map(|p| self.choose(p, self.0.stages));
-        Ok(Staging::new(features, self.0.stages, classes).with_probabilities(probabilities))
+        let features = &selected(features, self.0.version);
+        let all = self.0.probabilities(&self.0.inputs_of(features));
+        let own = all.iter().map(|p| p[..self.0.stages.count()].into());
+        let staging =
+            Staging::new(features, self.0.stages, vec![0; all.len()]).with_probabilities(own);
+        self.merge(&staging, self.0.stages)
     }
 
     fn merge(&self, staging: &Staging, resolution: Resolution) -> Result<Staging, StageError> {
@@ -213,25 +198,27 @@ impl StageModel for Model {
             });
         }
         let mut merged = staging.clone();
-        for (stage, probabilities) in merged.stages.iter_mut().zip(&mut merged.probabilities) {
-            if let Some(probabilities) = probabilities {
-                *probabilities = self.summed(probabilities, resolution);
-                *stage = resolution.stages()[self.choose(probabilities, resolution)];
+        merged.probabilities.iter_mut().flatten().for_each(|p| *p = self.summed(p, resolution));
+        let classes = self.choose(&merged.probabilities, resolution);
+        for ((stage, class), p) in merged.stages.iter_mut().zip(classes).zip(&merged.probabilities)
+        {
+            if p.is_some() {
+                *stage = resolution.stages()[class];
             }
         }
         Ok(merged)
     }
 }
 
-/// The inputs, and the stages of the epochs that have data: the time of night is known of all.
-fn prepared(measures: &Features, stages: &[Stage]) -> (Features, Vec<Stage>) {
-    let stage = |(epoch, &stage): (usize, &Stage)| {
-        if measures.has_data(epoch) { stage } else { Stage::Unscored }
-    };
-    (inputs::of(measures), stages.iter().enumerate().map(stage).collect())
+/// Those of the described `features` that a model of the format `version` uses.
+pub(crate) fn selected(features: &Features, version: u64) -> Features {
+    let mut own = Features::new(features.epochs());
+    let columns = features.iter().filter(|column| Source::of(column.0).is_none() == (version == 1));
+    columns.for_each(|(name, _, values)| own.push(name, values.into()));
+    own
 }
 
 /// A stage that never occurred starts too low ever to be chosen.
-fn log_odds(priors: Scores) -> Scores {
+pub(crate) fn log_odds(priors: Scores) -> Scores {
     priors.map(|prior| prior.ln().max(-30.0))
 }

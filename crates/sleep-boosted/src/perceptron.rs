@@ -3,18 +3,19 @@
 use serde::{Deserialize, Serialize};
 use stillbeat_sleep_features::{Random, softmax};
 
+use crate::training::Case;
 use crate::{Boosted, Scores};
 
 const LEARNING_RATE: f32 = 0.004;
 /// A few people's thousands of epochs are soon learnt by heart, unless each step sees only this
 /// share of the inputs.
-const SEEN: f32 = 0.5;
+const INPUT_KEEP_RATE: f32 = 0.5;
 /// Inputs are limited to so many standard deviations.
 const LIMIT: f32 = 4.0;
 /// A small set is passed over until this many steps are done.
 const FEWEST_STEPS: usize = 20_000;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Perceptron {
     /// For each input, its weight in each hidden unit.
     first: Vec<Vec<f32>>,
@@ -37,11 +38,11 @@ impl Perceptron {
     /// Stochastic gradient descent, with steps that shrink to nothing.
     pub(crate) fn fit(
         parameters: &Boosted,
-        rows: &[(&[f32], usize)],
+        rows: &[Case],
         start: Scores,
         random: &mut Random,
     ) -> Self {
-        let (inputs, hidden) = (rows[0].0.len(), parameters.hidden);
+        let (inputs, hidden) = (rows[0].row.len(), parameters.hidden);
         let mut weight = |fan_in: usize| (2.0 * random.uniform() - 1.0) / (fan_in as f32).sqrt();
         let mut net = Self {
             first: (0..inputs).map(|_| (0..hidden).map(|_| weight(inputs)).collect()).collect(),
@@ -49,18 +50,20 @@ impl Perceptron {
             second: (0..hidden).map(|_| std::array::from_fn(|_| weight(hidden))).collect(),
             bias: start,
         };
-        let seen = (inputs as f32 * SEEN).ceil() as usize;
+        let seen = (inputs as f32 * INPUT_KEEP_RATE).ceil() as usize;
         let masks: Vec<Vec<usize>> = (0..1024).map(|_| random.choose(seen, inputs)).collect();
         let steps = (parameters.passes * rows.len()).max(FEWEST_STEPS);
         let (mut units, mut given) = (Vec::new(), Vec::new());
         for step in 0..steps {
-            let (row, class) = rows[random.below(rows.len())];
+            let Case { row, class, offset } = &rows[random.below(rows.len())];
             given.clear();
             given.extend(
-                masks[random.below(masks.len())].iter().map(|&i| (i, limited(row[i]) / SEEN)),
+                masks[random.below(masks.len())]
+                    .iter()
+                    .map(|&i| (i, limited(row[i]) / INPUT_KEEP_RATE)),
             );
-            let mut errors = net.forward(&given, &mut units);
-            errors[class] -= 1.0;
+            let mut errors = net.forward(&given, *offset, &mut units);
+            errors[*class] -= 1.0;
             let rate = LEARNING_RATE * (1.0 - step as f32 / steps as f32);
             net.descend(&given, &mut units, errors.map(|error| rate * error));
         }
@@ -70,13 +73,13 @@ impl Perceptron {
     pub(crate) fn probabilities(&self, row: &[f32]) -> Scores {
         let given: Vec<(usize, f32)> =
             row.iter().map(|&value| limited(value)).enumerate().collect();
-        self.forward(&given, &mut Vec::new())
+        self.forward(&given, [0.0; 4], &mut Vec::new())
     }
 
-    fn forward(&self, given: &[(usize, f32)], units: &mut Vec<f32>) -> Scores {
+    fn forward(&self, given: &[(usize, f32)], offset: Scores, units: &mut Vec<f32>) -> Scores {
         units.clone_from(&self.hidden_bias);
         given.iter().for_each(|&(input, value)| add_scaled(units, &self.first[input], value));
-        let mut scores = self.bias;
+        let mut scores: Scores = std::array::from_fn(|k| self.bias[k] + offset[k]);
         for (unit, weights) in units.iter_mut().zip(&self.second) {
             *unit = unit.max(0.0);
             add_scaled(&mut scores, weights, *unit);
@@ -85,7 +88,7 @@ impl Perceptron {
         scores
     }
 
-    /// Each of `units` gives way to its own error.
+    /// Backpropagation through the hidden layer; `units` is overwritten with its errors.
     fn descend(&mut self, given: &[(usize, f32)], units: &mut [f32], errors: Scores) {
         for (unit, weights) in units.iter_mut().zip(&mut self.second) {
             let error: f32 = weights.iter().zip(errors).map(|(weight, error)| weight * error).sum();
@@ -98,7 +101,7 @@ impl Perceptron {
     }
 }
 
-fn limited(value: f32) -> f32 {
+pub(crate) fn limited(value: f32) -> f32 {
     if value.is_nan() { 0.0 } else { value.clamp(-LIMIT, LIMIT) }
 }
 

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use stillbeat_sleep_features::{Random, softmax};
 
-use crate::{Boosted, Scores};
+use crate::training::Case;
+use crate::{Boosted, Scores, rounded};
 
 pub(crate) const DEEPEST: usize = 8;
 /// Bin 0 holds the missing values.
@@ -52,9 +53,9 @@ struct Column {
     bins: Vec<u8>,
 }
 
-fn binned(rows: &[(&[f32], usize)]) -> Vec<Column> {
+fn binned(rows: &[Case]) -> Vec<Column> {
     let column = |input: usize| {
-        let sample = rows.iter().step_by(rows.len().div_ceil(1500)).map(|row| row.0[input]);
+        let sample = rows.iter().step_by(rows.len().div_ceil(1500)).map(|case| case.row[input]);
         let mut known: Vec<f32> = sample.filter(|value| !value.is_nan()).collect();
         known.sort_unstable_by(f32::total_cmp);
         let mut edges: Vec<f32> = (1..BINS - 1)
@@ -63,9 +64,9 @@ fn binned(rows: &[(&[f32], usize)]) -> Vec<Column> {
         edges.dedup();
         Column { edges, bins: Vec::with_capacity(rows.len()) }
     };
-    let mut columns: Vec<Column> = (0..rows[0].0.len()).map(column).collect();
-    for (row, _) in rows {
-        for (column, &value) in columns.iter_mut().zip(*row) {
+    let mut columns: Vec<Column> = (0..rows[0].row.len()).map(column).collect();
+    for Case { row, .. } in rows {
+        for (column, &value) in columns.iter_mut().zip(row) {
             let below: u32 = column.edges.iter().map(|&edge| u32::from(edge <= value)).sum();
             column.bins.push(below as u8 + u8::from(!value.is_nan()));
         }
@@ -90,22 +91,25 @@ impl Cut {
 
 pub(crate) fn fit(
     parameters: &Boosted,
-    rows: &[(&[f32], usize)],
+    rows: &[Case],
     start: Scores,
     random: &mut Random,
 ) -> Vec<Tree> {
     let columns = binned(rows);
-    let mut scores = vec![start; rows.len()];
+    let mut scores: Vec<Scores> =
+        rows.iter().map(|case| std::array::from_fn(|k| start[k] + case.offset[k])).collect();
     let round = |_| {
         // Small sets are not thinned, or a tree would have nothing to learn from.
         let step = THINNING.min(rows.len().div_ceil(1000));
         let sample: Vec<usize> =
             (0..rows.len() / step).map(|i| i * step + random.below(step)).collect();
-        let slopes: Vec<Sums> = sample.iter().map(|&i| slopes(scores[i], rows[i].1)).collect();
+        let gradients: Vec<Sums> =
+            sample.iter().map(|&i| gradients(scores[i], rows[i].class)).collect();
         let inputs = random.choose(columns.len().div_ceil(THINNING), columns.len());
-        let (cuts, sums) = grow(parameters.depth, &columns, &inputs, &sample, &slopes);
+        let (cuts, sums) = grow(parameters.depth, &columns, &inputs, &sample, &gradients);
         let rate = parameters.learning_rate as f32;
-        let leaf = |sums: &Sums| std::array::from_fn(|k| -rate * sums[k] / (sums[k + 4] + RIDGE));
+        let leaf =
+            |sums: &Sums| std::array::from_fn(|k| rounded(-rate * sums[k] / (sums[k + 4] + RIDGE)));
         let leaves: Vec<Scores> = sums.iter().map(leaf).collect();
         for (i, scores) in scores.iter_mut().enumerate() {
             let mut node = 0;
@@ -119,7 +123,7 @@ pub(crate) fn fit(
     (0..parameters.rounds).map(round).collect()
 }
 
-fn slopes(mut p: Scores, class: usize) -> Sums {
+fn gradients(mut p: Scores, class: usize) -> Sums {
     softmax(&mut p);
     std::array::from_fn(|k| {
         if k < 4 { p[k] - f32::from(k == class) } else { p[k - 4] * (1.0 - p[k - 4]) }
@@ -132,15 +136,15 @@ fn grow(
     columns: &[Column],
     inputs: &[usize],
     sample: &[usize],
-    slopes: &[Sums],
+    gradients: &[Sums],
 ) -> (Vec<Cut>, Vec<Sums>) {
     let (mut cuts, mut nodes) = (Vec::new(), vec![0_u8; sample.len()]);
     for level in 0..depth {
         let mut best = vec![(0.0, Cut(0, u8::MAX, false)); 1 << level];
         for &input in inputs {
             let (mut histograms, bins) = (vec![[[0.0; 8]; BINS]; 1 << level], &columns[input].bins);
-            for ((&i, &node), slopes) in sample.iter().zip(&nodes).zip(slopes) {
-                add(&mut histograms[usize::from(node)][usize::from(bins[i]) % BINS], slopes);
+            for ((&i, &node), gradients) in sample.iter().zip(&nodes).zip(gradients) {
+                add(&mut histograms[usize::from(node)][usize::from(bins[i]) % BINS], gradients);
             }
             best.iter_mut().zip(&histograms).for_each(|(best, bins)| improve(best, input, bins));
         }
@@ -153,8 +157,8 @@ fn grow(
     let mut leaves = vec![[0.0; 8]; 1 << depth];
     nodes
         .iter()
-        .zip(slopes)
-        .for_each(|(&node, slopes)| add(&mut leaves[usize::from(node)], slopes));
+        .zip(gradients)
+        .for_each(|(&node, gradients)| add(&mut leaves[usize::from(node)], gradients));
     (cuts, leaves)
 }
 

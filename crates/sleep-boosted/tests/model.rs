@@ -68,7 +68,10 @@ fn a_saved_model_gives_the_same_and_a_spoilt_one_is_refused() {
     assert!(model.stage(&Night::new(0.0, 5), Resolution::Two).is_err());
     let spoilt = [
         (text[..text.len() / 2].into(), "cut off"),
-        (text.replace("\"version\":1", "\"version\":2"), "version 2"),
+        (text.replace("\"version\":2", "\"version\":3"), "version 3"),
+        (text.replace("\"version\":2", "\"version\":1"), "damaged"),
+        (text.replace("\"sequence_inputs\":[", "\"sequence_inputs\":[0,"), "damaged"),
+        (text.replace("\"sequence_inputs\":[0,", "\"sequence_inputs\":[999,"), "damaged"),
         (text.replace("\"splits\":[[", "\"splits\":[[999,0.0,true],["), "damaged"),
         (text.replace("share_gone", "unknown"), "damaged"),
     ];

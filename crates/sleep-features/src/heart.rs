@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use stillbeat_core::{Beats, Features, Interval, Night, Series, within};
 use stillbeat_dsp::stats;
-use stillbeat_hrv::{BandPowers, TimeDomain, episode_spectra, unbroken_runs};
+use stillbeat_hrv::{BandPowers, Classified, TimeDomain, episode_spectra, unbroken_runs};
 
 use crate::summary::Statistic::{Max, Mean, Min, Sd};
 use crate::summary::{add_series, column};
@@ -13,10 +13,25 @@ use crate::summary::{add_series, column};
 const SPECTRUM_S: f64 = 120.0;
 /// Shorter breaks in the intervals are bridged for a spectrum.
 const BRIDGED_S: f64 = 8.0;
+/// In bed, a steady rhythm of shorter intervals is the artefact of a loose lead.
+const SHORTEST_S: f64 = 1.0 / 3.0;
+/// A rate from a poorer source counts only this far from any rate of a better one.
+const FALLBACK_S: f64 = 10.0;
 
-/// The intervals of 0.3-2 s that lie within 30% of the median of their 11 nearest. The rest are
-/// taken for missed, false or ectopic beats.
+/// The intervals between two beats that `hrv` classifies as normal by their timing, without
+/// those of over 180 beats a minute.
 pub fn normal_intervals(beats: &Beats) -> Vec<Interval> {
+    restful(Classified::by_timing(beats).normal_intervals())
+}
+
+fn restful(mut intervals: Vec<Interval>) -> Vec<Interval> {
+    intervals.retain(|interval| interval.length_s >= SHORTEST_S);
+    intervals
+}
+
+/// The intervals of 0.3-2 s that lie within 30% of the median of their 11 nearest. That drops most
+/// missed and false beats, but keeps many ectopic ones: it suits a rate, not variability.
+pub fn plausible_intervals(beats: &Beats) -> Vec<Interval> {
     let mut intervals = beats.intervals();
     intervals.retain(|interval| (0.3..=2.0).contains(&interval.length_s));
     let lengths: Vec<f64> = intervals.iter().map(|interval| interval.length_s).collect();
@@ -27,28 +42,41 @@ pub fn normal_intervals(beats: &Beats) -> Vec<Interval> {
     (0..intervals.len()).filter(is_normal).map(|i| intervals[i]).collect()
 }
 
-/// Beats a minute: of each normal interval, or else as the device gave them, without those
-/// outside 20-250, which is how devices write that they have none.
+/// Beats a minute, from the best source that each stretch has: normal intervals; plausible ones,
+/// where the rhythm is irregular; or the device's rates, without those outside 20-250, which is
+/// how devices write that they have none.
 pub fn heart_rate(night: &Night) -> Option<Series> {
-    if let Some(beats) = &night.beats {
-        return Some(
-            normal_intervals(beats).iter().map(|i| (i.end_s, 60.0 / i.length_s)).collect(),
-        );
-    }
-    Some(
-        night.heart_rate.as_ref()?.iter().filter(|(_, bpm)| (20.0..=250.0).contains(bpm)).collect(),
-    )
+    let rates = |intervals: Vec<Interval>| -> Series {
+        intervals.iter().map(|i| (i.end_s, 60.0 / i.length_s)).collect()
+    };
+    let of_beats = night.beats.iter().flat_map(|beats| {
+        [normal_intervals(beats), restful(plausible_intervals(beats))].map(rates)
+    });
+    let of_device = night
+        .heart_rate
+        .iter()
+        .map(|rate| rate.iter().filter(|(_, bpm)| (20.0..=250.0).contains(bpm)).collect());
+    of_beats.chain(of_device).reduce(|better: Series, poorer| {
+        let is_needed = |&(time_s, _): &(f64, f64)| {
+            better.within(time_s - FALLBACK_S..time_s + FALLBACK_S).is_empty()
+        };
+        better.iter().chain(poorer.iter().filter(is_needed)).collect()
+    })
 }
 
 /// The paper's 13 ECG features, in ms, ms², counts and percent; all missing if there are no beats.
 pub fn interval_features(night: &Night) -> Features {
-    let intervals = night.beats.as_ref().map(normal_intervals).unwrap_or_default();
+    features_of_intervals(night, &night.beats.as_ref().map(normal_intervals).unwrap_or_default())
+}
+
+/// [`interval_features`] of the given intervals, in the epochs of `night`.
+pub fn features_of_intervals(night: &Night, intervals: &[Interval]) -> Features {
     let mut features = Features::new(night.epochs);
     let lengths_ms: Series = intervals.iter().map(|i| (i.end_s, 1e3 * i.length_s)).collect();
     add_series(&mut features, night, "rr", &lengths_ms, &[Mean, Min, Max, Sd]);
 
     let time_domain = |span| {
-        let own = ending_in(&intervals, span);
+        let own = ending_in(intervals, span);
         (TimeDomain::of(own), unbroken_runs(own).map(|run| run.len() - 1).sum::<usize>() as f64)
     };
     let time: Vec<(TimeDomain, f64)> = night.spans_s().map(time_domain).collect();
@@ -60,7 +88,7 @@ pub fn interval_features(night: &Night) -> Features {
         features.push(&format!("pnn{limit}"), column(time.iter().map(|(hrv, _)| percent(hrv))));
     }
 
-    let powers: Vec<_> = night.spans_s().map(|span| band_powers(&intervals, span)).collect();
+    let powers: Vec<_> = night.spans_s().map(|span| band_powers(intervals, span)).collect();
     features.push("vlf", column(powers.iter().map(|&power| Some(power?.vlf_ms2))));
     features.push("lf", column(powers.iter().map(|&power| Some(power?.lf_ms2))));
     features.push("hf", column(powers.iter().map(|&power| Some(power?.hf_ms2))));

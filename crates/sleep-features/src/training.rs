@@ -9,6 +9,50 @@ use crate::Random;
 pub struct Scaler(Vec<(String, f32, f32)>);
 
 impl Scaler {
+    /// That of the scored epochs, which must have two stages. Features that never vary are left out.
+    pub fn of(examples: &[Example<'_>], resolution: Resolution) -> Result<Self, StageError> {
+        let classes_of = |example: &Example<'_>| -> Vec<Option<usize>> {
+            (0..example.features.epochs()).map(|epoch| example.class(epoch, resolution)).collect()
+        };
+        let classes: Vec<_> = examples.iter().map(classes_of).collect();
+        let mut scored = classes.iter().flatten().flatten();
+        let first = scored.next();
+        if scored.all(|class| Some(class) == first) {
+            return Err(StageError::TooFewStages);
+        }
+        let mut names: Vec<&str> = Vec::new();
+        for (name, ..) in examples.iter().flat_map(|example| example.features.iter()) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        let scale = |name: &str| {
+            let mut values = Vec::new();
+            for (example, classes) in examples.iter().zip(&classes) {
+                let column = example.features.get(name).unwrap_or_default().iter().zip(classes);
+                values.extend(
+                    column.filter(|(x, class)| class.is_some() && !x.is_nan()).map(|pair| *pair.0),
+                );
+            }
+            let sd = stillbeat_dsp::stats::sd(&values)? as f32;
+            sd.is_normal().then_some((
+                name.to_owned(),
+                stillbeat_dsp::stats::mean(&values)? as f32,
+                sd,
+            ))
+        };
+        let scaler = Self(names.into_iter().filter_map(scale).collect());
+        if scaler.width() == 0 {
+            return Err(StageError::other("no feature varies among the epochs to learn from"));
+        }
+        Ok(scaler)
+    }
+
+    /// The features, in the order of a row.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|feature| feature.0.as_str())
+    }
+
     /// The number of features.
     pub fn width(&self) -> usize {
         self.0.len()
@@ -53,43 +97,14 @@ impl TrainingSet {
         resolution: Resolution,
         missing: f32,
     ) -> Result<Self, StageError> {
-        let classes_of = |example: &Example<'_>| -> Vec<Option<usize>> {
-            (0..example.features.epochs()).map(|epoch| example.class(epoch, resolution)).collect()
-        };
-        let classes: Vec<_> = examples.iter().map(classes_of).collect();
-        let mut names: Vec<&str> = Vec::new();
-        for (name, ..) in examples.iter().flat_map(|example| example.features.iter()) {
-            if !names.contains(&name) {
-                names.push(name);
-            }
-        }
-        let scale = |name: &str| {
-            let mut values = Vec::new();
-            for (example, classes) in examples.iter().zip(&classes) {
-                let column = example.features.get(name).unwrap_or_default().iter().zip(classes);
-                values.extend(
-                    column.filter(|(x, class)| class.is_some() && !x.is_nan()).map(|pair| *pair.0),
-                );
-            }
-            let sd = stillbeat_dsp::stats::sd(&values)? as f32;
-            sd.is_normal().then_some((
-                name.to_owned(),
-                stillbeat_dsp::stats::mean(&values)? as f32,
-                sd,
-            ))
-        };
-        let scaler = Scaler(names.into_iter().filter_map(scale).collect());
+        let scaler = Scaler::of(examples, resolution)?;
         let mut by_class = vec![Vec::new(); resolution.count()];
-        for (example, classes) in examples.iter().zip(classes) {
-            for (row, class) in scaler.rows(example.features, missing).into_iter().zip(classes) {
-                class.into_iter().zip([row]).for_each(|(class, row)| by_class[class].push(row));
+        for example in examples {
+            for (epoch, row) in scaler.rows(example.features, missing).into_iter().enumerate() {
+                if let Some(class) = example.class(epoch, resolution) {
+                    by_class[class].push(row);
+                }
             }
-        }
-        if by_class.iter().filter(|rows| !rows.is_empty()).count() < 2 {
-            return Err(StageError::TooFewStages);
-        }
-        if scaler.width() == 0 {
-            return Err(StageError::other("no feature varies among the epochs to learn from"));
         }
         Ok(Self { scaler, by_class })
     }

@@ -3,7 +3,7 @@
 use stillbeat_core::{Features, Night, StageError};
 use stillbeat_dsp::stats;
 use stillbeat_preprocess::activity_counts;
-use stillbeat_sleep_features::{heart_rate, interval_features};
+use stillbeat_sleep_features::{features_of_intervals, heart_rate, plausible_intervals};
 
 pub(crate) const ACTIVITY: &str = "activity";
 /// Heart rates are averaged over this time, the pace at which a watch gives them.
@@ -21,7 +21,10 @@ pub(crate) fn of(night: &Night) -> Result<Features, StageError> {
         let means = night.spans_s().map(|span| stats::mean(counts.within(span)));
         features.push(ACTIVITY, column(&mut means.map(|mean| Some(mean?.max(0.0)))));
     }
-    if let Some(rate) = heart_rate(night) {
+    let intervals = night.beats.as_ref().map(plausible_intervals);
+    let of_beats =
+        intervals.as_ref().map(|all| all.iter().map(|i| (i.end_s, 60.0 / i.length_s)).collect());
+    if let Some(rate) = of_beats.or_else(|| heart_rate(night)) {
         let steps = |span: std::ops::Range<f64>| -> Vec<f64> {
             let starts = (0..6).map(|step| span.start + f64::from(step) * STEP_S);
             starts.filter_map(|start| stats::mean(rate.within(start..start + STEP_S))).collect()
@@ -36,9 +39,9 @@ pub(crate) fn of(night: &Night) -> Result<Features, StageError> {
         features.push("hr_sd", column(&mut epochs.iter().map(|rates| stats::sd(rates))));
         features.push("hr_step", column(&mut epochs.iter().map(change)));
     }
-    if night.beats.is_some() {
+    if let Some(intervals) = &intervals {
         for (name, _, values) in
-            interval_features(night).iter().filter(|c| VARIABILITY.contains(&c.0))
+            features_of_intervals(night, intervals).iter().filter(|c| VARIABILITY.contains(&c.0))
         {
             features.push(name, values.into());
         }
