@@ -34,9 +34,12 @@ parameters! {
         batch: Option<usize> = None,
         /// Random sets of those three to try among the training people; the paper tried 500.
         search_sets: usize = 0,
+        /// If not 0, a fifth of the nights is held out, and training stops after so many passes
+        /// without a lower loss on them. It is then an error to run out of `steps`.
+        patience: usize = 0,
         /// Steps of training.
         steps: usize = 20_000,
-        /// Adam's first step size, which falls to zero.
+        /// Adam's first step size, which falls to zero; with `patience`, it halves at every second pass in vain.
         learning_rate: f64 = 0.001,
         /// Rate at which acceleration is given to the network.
         acceleration_hz: f64 = 64.0,
@@ -62,6 +65,7 @@ impl Stager for Cnn {
         require_range("neurons", self.neurons.unwrap_or(1) as f64, 1.0..=1024.0)?;
         require_range("batch", self.batch.unwrap_or(1) as f64, 1.0..=512.0)?;
         require_range("search_sets", self.search_sets as f64, 0.0..=10_000.0)?;
+        require_range("patience", self.patience as f64, 0.0..=1000.0)?;
         require_range("steps", self.steps as f64, 1.0..=1e7)?;
         require_range("learning_rate", self.learning_rate, 1e-6..=1.0)?;
         inputs::check_rates(self.acceleration_hz, self.ecg_hz)
@@ -78,9 +82,15 @@ impl Stager for Cnn {
     ) -> std::result::Result<Box<dyn StageModel>, StageError> {
         self.check()?;
         let (convolutions, neurons, batch) = table_1(resolution);
-        let Self { steps, learning_rate, seed, .. } = *self;
-        let schedule =
-            Schedule { steps, batch: self.batch.unwrap_or(batch), length: 1, learning_rate, seed };
+        let Self { steps, learning_rate, patience, seed, .. } = *self;
+        let schedule = Schedule {
+            steps,
+            batch: self.batch.unwrap_or(batch),
+            length: 1,
+            learning_rate,
+            patience,
+            seed,
+        };
         training::train(examples, resolution, &schedule, |builder, branches| {
             let convolutions = self.convolutions.unwrap_or(convolutions);
             Layers::new(

@@ -21,6 +21,7 @@ mod cnn;
 mod inputs;
 mod layers;
 mod lstm;
+mod stopping;
 mod training;
 mod windows;
 

@@ -24,9 +24,12 @@ parameters! {
         sequence: usize = 40,
         /// Sequences in a step.
         batch: usize = 8,
+        /// If not 0, a fifth of the nights is held out, and training stops after so many passes
+        /// without a lower loss on them. It is then an error to run out of `steps`.
+        patience: usize = 0,
         /// Steps of training.
         steps: usize = 5000,
-        /// Adam's first step size, which falls to zero.
+        /// Adam's first step size, which falls to zero; with `patience`, it halves at every second pass in vain.
         learning_rate: f64 = 0.001,
         /// Rate at which acceleration is given to the network.
         acceleration_hz: f64 = 64.0,
@@ -49,6 +52,7 @@ impl Stager for Lstm {
         require_range("units", self.units as f64, 1.0..=512.0)?;
         require_range("sequence", self.sequence as f64, 1.0..=240.0)?;
         require_range("batch", self.batch as f64, 1.0..=64.0)?;
+        require_range("patience", self.patience as f64, 0.0..=1000.0)?;
         require_range("steps", self.steps as f64, 1.0..=1e7)?;
         require_range("learning_rate", self.learning_rate, 1e-6..=1.0)?;
         inputs::check_rates(self.acceleration_hz, self.ecg_hz)
@@ -64,8 +68,8 @@ impl Stager for Lstm {
         resolution: Resolution,
     ) -> std::result::Result<Box<dyn StageModel>, StageError> {
         self.check()?;
-        let Self { steps, batch, sequence: length, learning_rate, seed, .. } = *self;
-        let schedule = Schedule { steps, batch, length, learning_rate, seed };
+        let Self { steps, batch, sequence: length, learning_rate, patience, seed, .. } = *self;
+        let schedule = Schedule { steps, batch, length, learning_rate, patience, seed };
         training::train(examples, resolution, &schedule, |builder, branches| {
             self.layers(builder, branches, resolution)
         })

@@ -3,10 +3,11 @@
 use candle_core::{Device, Result, Tensor};
 use candle_nn::{AdamW, Optimizer, ParamsAdamW};
 use stillbeat_core::{Example, Features, Resolution, StageError, StageModel, Staging};
-use stillbeat_sleep_features::{Random, argmax};
+use stillbeat_sleep_features::{Random, argmax, softmax};
 
 use crate::inputs::Branch;
 use crate::layers::Builder;
+use crate::stopping::{self, EarlyStopping};
 
 /// About so many epochs are staged at once.
 const CHUNK_EPOCHS: usize = 64;
@@ -23,6 +24,8 @@ pub(crate) struct Schedule {
     /// Consecutive epochs in a sequence.
     pub length: usize,
     pub learning_rate: f64,
+    /// Passes without progress after which to stop; 0 to take all the steps.
+    pub patience: usize,
     pub seed: u64,
 }
 
@@ -39,6 +42,11 @@ pub(crate) fn train<N: Network>(
     schedule: &Schedule,
     build: impl FnOnce(&mut Builder, &[Branch]) -> Result<N>,
 ) -> std::result::Result<Box<dyn StageModel>, StageError> {
+    let (examples, held_out) = if schedule.patience > 0 {
+        stopping::split(examples, resolution)?
+    } else {
+        (examples, &[][..])
+    };
     let (mut scored, mut counts) = (Vec::new(), vec![0_usize; resolution.count()]);
     for example in examples {
         for epoch in 0..example.features.epochs() {
@@ -55,10 +63,14 @@ pub(crate) fn train<N: Network>(
         examples.iter().map(|example| Branch::all(example.features)).max_by_key(Vec::len);
     let branches = branches.unwrap_or_default();
     let weights = class_weights(&counts);
-    let fit = || -> Result<N> {
+    let fit = || -> Result<Option<Trained<N>>> {
         let mut builder = Builder { random: Random::new(schedule.seed), weights: Vec::new() };
         let network = build(&mut builder, &branches)?;
         let Builder { mut random, weights: variables } = builder;
+        let model =
+            Trained { network, branches: branches.clone(), length: schedule.length, resolution };
+        let mut stopping = EarlyStopping::new(&variables, schedule.patience);
+        let pass_steps = scored.len().div_ceil(schedule.batch * schedule.length);
         let mut adam =
             AdamW::new(variables, ParamsAdamW { weight_decay: 0.0, ..Default::default() })?;
         for step in 0..schedule.steps {
@@ -79,18 +91,29 @@ pub(crate) fn train<N: Network>(
             }
             let epochs: Vec<_> =
                 epochs.iter().map(|(example, epoch)| (example.features, *epoch)).collect();
-            let scores = network.apply(&gather(&branches, &epochs)?, Some(&mut random))?;
+            let scores = model.network.apply(&gather(&branches, &epochs)?, Some(&mut random))?;
             let targets = Tensor::from_vec(targets, scores.shape(), &Device::Cpu)?;
             let loss = (candle_nn::ops::log_softmax(&scores, 1)? * targets)?.mean_all()?.neg()?;
-            adam.set_learning_rate(
-                schedule.learning_rate * (1.0 - step as f64 / schedule.steps as f64),
-            );
+            let decay = if held_out.is_empty() {
+                1.0 - step as f64 / schedule.steps as f64
+            } else {
+                stopping.decay
+            };
+            adam.set_learning_rate(schedule.learning_rate * decay);
             adam.backward_step(&loss)?;
+            let ends_a_pass = !held_out.is_empty() && (step + 1).is_multiple_of(pass_steps);
+            if ends_a_pass && stopping.has_converged(model.loss(held_out, &weights)?)? {
+                return Ok(Some(model));
+            }
         }
-        Ok(network)
+        Ok(held_out.is_empty().then_some(model))
     };
-    let network = fit().map_err(StageError::other)?;
-    Ok(Box::new(Trained { network, branches, length: schedule.length, resolution }))
+    match fit().map_err(StageError::other)? {
+        Some(model) => Ok(Box::new(model)),
+        None => Err(StageError::other(
+            "the held-out loss was not settled when the steps ran out; raise `steps`",
+        )),
+    }
 }
 
 /// Inversely proportional to the counts, with 1 for the commonest stage.
@@ -121,26 +144,50 @@ fn gather(branches: &[Branch], epochs: &[(&Features, usize)]) -> Result<Vec<Tens
     branches.iter().map(tensor).collect()
 }
 
+impl<N: Network> Trained<N> {
+    /// Each epoch's log-odds. Sequences overlap by half, so that every epoch but the night's first
+    /// few has at least half a sequence of memory.
+    fn scores(&self, features: &Features) -> Result<Vec<Vec<f32>>> {
+        let (stride, mut all) = (self.length.div_ceil(2), vec![Vec::new(); features.epochs()]);
+        let starts: Vec<usize> = (0..features.epochs()).step_by(stride).collect();
+        for chunk in starts.chunks(CHUNK_EPOCHS.div_ceil(self.length).max(16)) {
+            let epochs = in_time_order(
+                &Vec::from_iter(chunk.iter().map(|&first| (features, first))),
+                self.length,
+            );
+            let scores =
+                self.network.apply(&gather(&self.branches, &epochs)?, None)?.to_vec2::<f32>()?;
+            // Backwards, so that the sequence that began earliest comes first.
+            for ((_, epoch), scores) in epochs.iter().zip(scores).rev() {
+                if let Some(slot) = all.get_mut(*epoch).filter(|slot| slot.is_empty()) {
+                    *slot = scores;
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    /// The cross-entropy, summed over the epochs with the `weights` of their classes.
+    fn loss(&self, examples: &[Example<'_>], weights: &[f32]) -> Result<f64> {
+        let mut sum = 0.0;
+        for example in examples {
+            for (epoch, mut p) in self.scores(example.features)?.into_iter().enumerate() {
+                let Some(class) = example.class(epoch, self.resolution) else { continue };
+                softmax(&mut p);
+                sum -= f64::from(weights[class] * p[class].max(1e-9).ln());
+            }
+        }
+        Ok(sum)
+    }
+}
+
 impl<N: Network> StageModel for Trained<N> {
     fn predict(&self, features: &Features) -> std::result::Result<Staging, StageError> {
-        let starts: Vec<_> =
-            (0..features.epochs()).step_by(self.length).map(|first| (features, first)).collect();
-        let mut classes = vec![0; starts.len() * self.length];
-        for chunk in starts.chunks(CHUNK_EPOCHS.div_ceil(self.length).max(16)) {
-            let epochs = in_time_order(chunk, self.length);
-            let scores = gather(&self.branches, &epochs)
-                .and_then(|inputs| self.network.apply(&inputs, None)?.to_vec2::<f32>())
-                .map_err(StageError::other)?;
-            if scores.iter().flatten().any(|score| !score.is_finite()) {
-                return Err(StageError::other("training diverged; lower learning_rate"));
-            }
-            epochs
-                .iter()
-                .zip(scores)
-                .for_each(|((_, epoch), scores)| classes[*epoch] = argmax(&scores));
+        let scores = self.scores(features).map_err(StageError::other)?;
+        if scores.iter().flatten().any(|score| !score.is_finite()) {
+            return Err(StageError::other("training diverged; lower learning_rate"));
         }
-        classes.truncate(features.epochs());
-        Ok(Staging::new(features, self.resolution, classes))
+        Ok(Staging::new(features, self.resolution, scores.iter().map(|scores| argmax(scores))))
     }
 }
 
