@@ -22,6 +22,7 @@ use stillbeat_core::{
     Example, Features, Night, ParameterError, Resolution, StageError, StageModel, Stager,
     StagerInfo, Staging, parameters, require_range,
 };
+use stillbeat_sleep_context::{Contextual, WithContext};
 use stillbeat_sleep_features::{Random, Scaler, TrainingSet, argmax, epoch_features};
 
 const BATCH: usize = 256;
@@ -38,6 +39,14 @@ parameters! {
         /// Seed of the bootstrap samples.
         seed: u64 = 1,
     }
+}
+
+/// The stager `bagging-context`: this one on the inputs of `boosted`.
+pub type BaggingContext = WithContext<Bagging>;
+
+impl Contextual for Bagging {
+    const INFO: StagerInfo =
+        StagerInfo::new("bagging-context", "Bagged decision trees on the inputs of `boosted`");
 }
 
 impl Stager for Bagging {

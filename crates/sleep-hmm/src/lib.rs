@@ -26,6 +26,7 @@ use stillbeat_core::{
     Example, Features, Night, ParameterError, Resolution, StageError, StageModel, Stager,
     StagerInfo, Staging, parameters, require_range,
 };
+use stillbeat_sleep_context::{Contextual, WithContext};
 use stillbeat_sleep_features::{Scaler, TrainingSet, epoch_features};
 
 parameters! {
@@ -40,6 +41,14 @@ parameters! {
         /// Seed of the forest.
         seed: u64 = 1,
     }
+}
+
+/// The stager `hmm-context`: this one on the inputs of `boosted`.
+pub type HmmContext = WithContext<Hmm>;
+
+impl Contextual for Hmm {
+    const INFO: StagerInfo =
+        StagerInfo::new("hmm-context", "A Gaussian hidden Markov model on the inputs of `boosted`");
 }
 
 impl Stager for Hmm {

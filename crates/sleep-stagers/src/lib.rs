@@ -21,9 +21,9 @@ macro_rules! entry {
     };
 }
 
-/// Every stager, in the order of the paper's table, and then Stillbeat's own.
+/// Every stager: the paper's in the order of its table, Stillbeat's own, the baselines, and [`variants`].
 pub fn all() -> Vec<StagerEntry> {
-    vec![
+    let methods = vec![
         // One to a line, so that adding a stager is adding a line.
         entry!(stillbeat_sleep_bagging::Bagging),
         entry!(stillbeat_sleep_svm::Svm),
@@ -33,6 +33,21 @@ pub fn all() -> Vec<StagerEntry> {
         #[cfg(feature = "neural")]
         entry!(stillbeat_sleep_neural::Lstm),
         entry!(stillbeat_sleep_boosted::Boosted),
+        entry!(stillbeat_sleep_baselines::Clock),
+        entry!(stillbeat_sleep_baselines::ColeKripke),
+        entry!(stillbeat_sleep_baselines::Sadeh),
+        entry!(stillbeat_van_hees::VanHees),
+    ];
+    [methods, variants()].concat()
+}
+
+/// The paper's stagers on the inputs of `boosted`. At their defaults they train for hours, so a
+/// study runs them only by name.
+pub fn variants() -> Vec<StagerEntry> {
+    vec![
+        entry!(stillbeat_sleep_bagging::BaggingContext),
+        entry!(stillbeat_sleep_svm::SvmContext),
+        entry!(stillbeat_sleep_hmm::HmmContext),
     ]
 }
 

@@ -1,5 +1,5 @@
 //! One fold of every stager: it describes four simulated nights of six hours, learns four stages
-//! from three of them, and stages the other.
+//! (or all that it can) from three of them, and stages the other.
 
 use criterion::{Criterion, SamplingMode};
 use stillbeat_core::{Example, Parameters, Resolution, StageError, Stager, Staging};
@@ -16,7 +16,11 @@ fn fold(stager: &dyn Stager, nights: &[SleepCase]) -> Result<Staging, StageError
         .zip(nights)
         .map(|(own, case)| Example::new(own, &case.hypnogram.stages))
         .collect();
-    stager.train(&examples[1..], Resolution::Four)?.predict(&features[0])
+    let model = match stager.train(&examples[1..], Resolution::Four) {
+        Err(StageError::Resolution { .. }) => stager.train(&examples[1..], Resolution::Two),
+        model => model,
+    };
+    model?.predict(&features[0])
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -27,7 +31,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let nights = loaded.collect::<Result<Vec<_>, _>>()?;
     let mut group = criterion.benchmark_group("fold");
     group.sampling_mode(SamplingMode::Flat);
+    let variants = stillbeat_sleep_stagers::variants();
     for entry in stillbeat_sleep_stagers::all() {
+        if stillbeat_sleep_stagers::find(&variants, entry.info().name).is_ok() {
+            continue;
+        }
         let (stager, name) = match entry.build(&Parameters::parse(&[STEPS.into()])?) {
             Ok(network) => (network, format!("{} {STEPS}", entry.info().name)),
             Err(_) => (entry.build(&Parameters::default())?, entry.info().name.into()),

@@ -1,12 +1,13 @@
 //! One stager, cross-validated on one cohort.
 
+use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
 use stillbeat_core::{
-    Features, Hypnogram, Modality, ParameterError, Parameters, Resolution, Stage, StagerEntry,
-    Staging,
+    Features, Hypnogram, Modality, ParameterError, Parameters, Resolution, Stage, StageError,
+    StagerEntry, Staging,
 };
 
 use crate::cache::{self, Slot};
@@ -51,7 +52,7 @@ pub struct Outcome {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Run {
-    /// One for each of the trial's resolutions.
+    /// One for each of the trial's resolutions, but those that the stager says it cannot give.
     pub outcomes: Vec<Outcome>,
     /// Why a night or a fold failed, or the cache could not be written.
     pub problems: Vec<String>,
@@ -91,22 +92,31 @@ impl Trial {
                 resolutions,
             }));
         }
-        let unwritable = OnceLock::new();
+        let (unwritable, refusals) = (OnceLock::new(), Mutex::new(BTreeSet::<Resolution>::new()));
         let results = parallel::map(&self.label, &jobs, |job| {
             let slot = cache.and_then(|folder| Slot::of(folder, job, &parameters, &digests));
             if let Some(finished) = slot.as_ref().and_then(Slot::read) {
                 return Ok((finished, true));
             }
-            let finished = job.run().map_err(|error| error.to_string())?;
+            let finished = job.run().map_err(|error| {
+                if matches!(error, StageError::Resolution { .. }) {
+                    refusals.lock().iter_mut().for_each(|all| all.extend(job.resolutions));
+                }
+                error.to_string()
+            })?;
             if let Some(Err(cause)) = slot.map(|slot| slot.write(&finished)) {
                 unwritable.get_or_init(|| format!("finished folds are not being kept: {cause}"));
             }
             Ok((finished, false))
         });
 
-        run.outcomes =
-            self.resolutions.iter().map(|&resolution| Outcome::empty(resolution, nights)).collect();
+        let refused = refusals.into_inner().unwrap_or_default();
+        let given = self.resolutions.iter().filter(|resolution| !refused.contains(resolution));
+        run.outcomes = given.map(|&resolution| Outcome::empty(resolution, nights)).collect();
         for (job, (result, took)) in jobs.iter().zip(results) {
+            if job.resolutions.iter().all(|resolution| refused.contains(resolution)) {
+                continue;
+            }
             run.seconds += took.as_secs_f64();
             run.cached_folds += usize::from(matches!(result, Ok((_, true))));
             if let Err(cause) = &result {

@@ -30,11 +30,11 @@ fn cohort(people: u64) -> Vec<ScoredNight> {
 
 fn trial(entry: StagerEntry, more: &str) -> Trial {
     let quick = match entry.info().name {
-        "bagging" => "trees=9 epochs_per_stage=30",
-        "svm" => "epochs_per_stage=30 c=1",
+        "bagging" | "bagging-context" => "trees=9 epochs_per_stage=30",
+        "svm" | "svm-context" => "epochs_per_stage=30 c=1",
         "cnn" => "steps=60 learning_rate=0.01",
         "lstm" => "steps=40 learning_rate=0.02 units=8 sequence=4",
-        "boosted" => "rounds=20 hidden=8",
+        "boosted" => "rounds=20 hidden=8 networks=1 network_passes=1",
         _ => "",
     };
     let mut trial = Trial::new(entry.info().name, entry);
@@ -45,8 +45,11 @@ fn trial(entry: StagerEntry, more: &str) -> Trial {
     trial
 }
 
+/// Those of the stagers that learn three stages from the signals.
 fn trials() -> impl Iterator<Item = Trial> {
-    stillbeat_sleep_stagers::all().into_iter().map(|entry| trial(entry, ""))
+    let baselines = ["clock", "cole-kripke", "sadeh", "van-hees"];
+    let all = stillbeat_sleep_stagers::all().into_iter().map(|entry| trial(entry, ""));
+    all.filter(move |trial| !baselines.contains(&trial.label.as_str()))
 }
 
 fn named(name: &str, more: &str) -> Trial {
@@ -78,6 +81,24 @@ fn each_stager_learns_and_a_held_out_persons_labels_change_none_of_their_predict
         assert_eq!(before[0], after[0], "{}", trial.label);
         assert_ne!(before[1..], after[1..], "{} ignores the labels", trial.label);
     }
+}
+
+#[test]
+fn a_rule_for_sleep_and_wake_gives_no_finer_outcome_and_no_failure() {
+    let (nights, mut trial) = (cohort(3), named("sadeh", ""));
+    trial.resolutions = Resolution::ALL.into();
+    let run = run(&trial, &nights, None);
+    assert_eq!(Vec::from_iter(run.outcomes.iter().map(|own| own.resolution)), [Resolution::Two]);
+    assert!(kappa(&nights, &run) > 0.7);
+}
+
+#[test]
+fn a_network_with_patience_stops_by_itself_or_says_that_it_did_not() {
+    let (nights, mut trial) = (cohort(6), named("cnn", "patience=1 steps=5000"));
+    trial.folds = Folds::Groups(2);
+    assert!(kappa(&nights, &run(&trial, &nights, None)) > 0.5);
+    trial.parameters.set("steps", 3.into());
+    assert!(trial.run(&nights, None).unwrap().problems[0].contains("raise `steps`"));
 }
 
 #[test]

@@ -23,7 +23,8 @@ use stillbeat_core::{
     Example, Features, InnerFolds, Night, ParameterError, Resolution, Search, StageError,
     StageModel, Stager, StagerInfo, parameters, require_range,
 };
-use stillbeat_sleep_features::epoch_features;
+use stillbeat_sleep_context::{Contextual, WithContext};
+use stillbeat_sleep_features::{Scaler, epoch_features};
 
 /// How alike two epochs are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -61,6 +62,26 @@ impl Svm {
         const TABLE_1: [(f64, f64); 3] = [(0.069, 0.055), (0.057, 0.05), (0.048, 0.057)];
         let (c, gamma) = TABLE_1[resolution.count() - 2];
         (self.c.unwrap_or(c), self.gamma.unwrap_or(gamma))
+    }
+}
+
+/// The stager `svm-context`: this one on the inputs of `boosted`.
+pub type SvmContext = WithContext<Svm>;
+
+impl Contextual for Svm {
+    const INFO: StagerInfo =
+        StagerInfo::new("svm-context", "A support vector machine on the inputs of `boosted`");
+
+    /// Table 1's γ would put every epoch far from all others among hundreds of inputs. The defaults
+    /// here are scikit-learn's: C is 1, and γ is one over the number of inputs.
+    fn train_in_context(
+        &self,
+        examples: &[Example<'_>],
+        resolution: Resolution,
+    ) -> Result<Box<dyn StageModel>, StageError> {
+        let inputs = Scaler::of(examples, resolution)?.width() as f64;
+        let (c, gamma) = (self.c.or(Some(1.0)), self.gamma.or(Some(1.0 / inputs)));
+        Self { c, gamma, ..self.clone() }.train(examples, resolution)
     }
 }
 
