@@ -2,15 +2,19 @@
 //!
 //! A line `<!-- results: STUDY/DATASET/TABLE COLUMN... -->` begins a table and `<!-- end -->` ends
 //! it. A word `COLUMN=A|B` in place of a column keeps only the rows with one of those values,
-//! and `COLUMN!=A|B` only the others.
+//! and `COLUMN!=A|B` only the others. A `*` in place of the data set joins the tables of all real ones.
+//! The column `caveat` is shown unasked, wherever a row that is kept has one.
 
 use std::path::{Path, PathBuf};
 
+use stillbeat_datasets::Manifest;
 use stillbeat_report::markdown_table;
 
 use crate::HarnessError;
 use crate::table::read_csv;
 
+/// The column that says how a row's method was cut down, or failed.
+pub(crate) const CAVEAT: &str = "caveat";
 const OPEN: &str = "<!-- results: ";
 const CLOSE: &str = "<!-- end -->";
 
@@ -59,10 +63,8 @@ fn splice(page: &str, results: &Path) -> Result<String, String> {
 
 fn table(request: &str, results: &Path) -> Result<String, Box<dyn std::error::Error>> {
     let mut words = request.split_whitespace();
-    let stored = read_csv(std::fs::read(
-        results.join(format!("{}.csv", words.next().unwrap_or_default())),
-    )?)?;
-    let (header, mut rows, mut shown) = (stored.header(), stored.rows(), Vec::new());
+    let name = words.next().unwrap_or_default();
+    let ((header, mut rows), mut shown) = (stored(name, results)?, Vec::new());
     let index = |name: &str| {
         header
             .iter()
@@ -80,15 +82,47 @@ fn table(request: &str, results: &Path) -> Result<String, Box<dyn std::error::Er
             None => shown.push(index(word)?),
         }
     }
+    let has_caveat = |&column: &usize| rows.iter().any(|row| !row[column].is_empty());
+    shown.extend(index(CAVEAT).ok().filter(has_caveat).filter(|column| !shown.contains(column)));
     let pick = |row: &Vec<String>| {
         shown.iter().map(|&column| row[column].clone()).collect::<Vec<String>>()
     };
     let [dataset, kind, people] = origin;
     let noun = if people == "1" { "person" } else { "people" };
+    let caption = if name.contains('*') {
+        "Real recordings".into()
+    } else {
+        format!("{dataset}: {kind}, {people} {noun}")
+    };
     Ok(format!(
-        "*{dataset}: {kind}, {people} {noun}*\n\n{}",
+        "*{caption}*\n\n{}",
         markdown_table(&pick(&header), &rows.iter().map(pick).collect::<Vec<_>>())
     ))
+}
+
+type Cells = (Vec<String>, Vec<Vec<String>>);
+
+/// The header and the rows of the table `name`, or of all that it stands for.
+fn stored(name: &str, results: &Path) -> Result<Cells, Box<dyn std::error::Error>> {
+    let Some((study, table)) = name.split_once("/*/") else {
+        let table = read_csv(std::fs::read(results.join(format!("{name}.csv")))?)?;
+        return Ok((table.header(), table.rows()));
+    };
+    let mut sets: Vec<_> =
+        results.join(study).read_dir()?.flatten().map(|item| item.file_name()).collect();
+    sets.sort();
+    // A user's own data sets lie beside the bundled ones, and stay out of the pages.
+    let real = Vec::from_iter(Manifest::bundled().into_iter().filter(|set| !set.is_simulated()));
+    let mut all = Cells::default();
+    for set in sets.iter().filter(|&set| real.iter().any(|own| *set == *own.name)) {
+        let (header, rows) = stored(&format!("{study}/{}/{table}", set.display()), results)?;
+        if !all.0.is_empty() && all.0 != header {
+            return Err("the data sets' tables have different columns; run the study on all".into());
+        }
+        all.0 = header;
+        all.1.extend(rows);
+    }
+    Ok(all)
 }
 
 #[cfg(test)]
@@ -109,6 +143,22 @@ mod tests {
         let others = splice(&page.replace("m=a", "m!=a"), folder.path()).unwrap();
         assert!(others.contains(" 2 |") && !others.contains("1.50"));
         assert!(splice(&page.replace(" v ", " w "), folder.path()).unwrap_err().contains("'w'"));
+    }
+
+    #[test]
+    fn real_data_sets_are_joined_and_a_caveat_cannot_be_left_out() {
+        let folder = tempfile::tempdir().unwrap();
+        for (set, caveat) in
+            [("slpdb", ""), ("ucddb", "cut down"), ("simulated-patch", ""), ("mine", "")]
+        {
+            let text = format!("v,caveat,dataset,kind,people\n1,{caveat},{set},real,2\n");
+            std::fs::create_dir_all(folder.path().join("s").join(set)).unwrap();
+            std::fs::write(folder.path().join(format!("s/{set}/t.csv")), text).unwrap();
+        }
+        let all = table("s/*/t dataset v", folder.path()).unwrap();
+        assert!(all.contains("slpdb") && all.contains("cut down"), "{all}");
+        assert!(!all.contains("simulated") && !all.contains("mine"), "{all}");
+        assert!(!table("s/*/t v dataset=slpdb", folder.path()).unwrap().contains(CAVEAT));
     }
 
     #[test]

@@ -7,13 +7,14 @@ use stillbeat_core::{Parameters, Stager};
 use stillbeat_sleep_boosted::Boosted;
 
 use super::catalogue::Catalogue;
-use crate::Training;
+use crate::{Results, Training};
 
 /// Only these have terms that allow a model of them to be passed on.
-const BUILT_IN_DATA: [&str; 2] = ["sleep-accel", "slpdb"];
+const BUILT_IN_DATA: [&str; 4] = ["sleep-accel", "slpdb", "ucddb", "ichi14"];
 const BUILT_IN_MODEL: &str = "crates/night/model.json";
-/// A pulse from an accelerometer has long gaps, which the model must have met.
-const DEFAULTS: [&str; 1] = ["gap_copies=3"];
+/// A pulse from an accelerometer has long gaps, which the model must have met. And a model
+/// that is trained once can afford more networks than each fold of a study.
+const DEFAULTS: [&str; 3] = ["gap_copies=3", "networks=5", "network_passes=50"];
 
 /// Train a `boosted` model for `stillbeat stage --model`, or else the built-in one.
 #[derive(clap::Parser)]
@@ -22,7 +23,7 @@ const DEFAULTS: [&str; 1] = ["gap_copies=3"];
     after_help = "Example:\n  cargo xtask train my-lab --data ~/recordings --out my-model.json"
 )]
 pub(super) struct Arguments {
-    /// Data sets with hypnograms, by name or by the path of a manifest [default: sleep-accel and slpdb]
+    /// Data sets with hypnograms, by name or by the path of a manifest [default: sleep-accel, slpdb, ucddb and ichi14]
     #[arg(value_name = "DATASET", requires = "out")]
     datasets: Vec<String>,
     /// A folder of data sets, or one with a dataset.toml
@@ -40,6 +41,9 @@ pub(super) struct Arguments {
     /// Leave out this many groups of people in turn, which is quicker than each person
     #[arg(long, value_name = "N", requires = "evaluate")]
     groups: Option<usize>,
+    /// Also score it on each data set with that whole set left out; for the built-in model, into results/model-transfer/
+    #[arg(long)]
+    leave_dataset_out: bool,
     /// The checkout
     #[arg(long, env = "STILLBEAT_ROOT", default_value = ".", hide = true)]
     root: PathBuf,
@@ -65,17 +69,29 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let cohorts =
         names.iter().map(|name| catalogue.named(name)).collect::<anyhow::Result<Vec<_>>>()?;
 
+    if arguments.leave_dataset_out && cohorts.len() < 2 {
+        anyhow::bail!("--leave-dataset-out needs at least two data sets");
+    }
+
     let training = Training::load(&cohorts, boosted)?;
     stillbeat_ingest::write_atomically(&out, &training.model()?.to_bytes())?;
     eprintln!("Wrote {}", out.display());
-    if arguments.evaluate {
-        for (cohort, results) in cohorts.iter().zip(training.evaluate(arguments.groups)?) {
+    let show = |study: &str, all: Vec<Results>| -> anyhow::Result<()> {
+        for (cohort, results) in cohorts.iter().zip(all) {
             super::say(&results.markdown());
             if arguments.out.is_none() {
-                results
-                    .write(&arguments.root.join("results/model").join(&cohort.manifest().name))?;
+                results.write(
+                    &arguments.root.join("results").join(study).join(&cohort.manifest().name),
+                )?;
             }
         }
+        Ok(())
+    };
+    if arguments.leave_dataset_out {
+        show("model-transfer", training.evaluate_transfer()?)?;
+    }
+    if arguments.evaluate {
+        show("model", training.evaluate(arguments.groups)?)?;
     }
     Ok(())
 }

@@ -81,6 +81,8 @@ pub(super) struct Method {
     pub parameters: Parameters,
     /// How training was cut down, in words.
     pub training: String,
+    /// The same in brief; `None` if it was not.
+    pub cuts: Option<String>,
     pub paper: Option<[[f64; 3]; 3]>,
 }
 
@@ -94,8 +96,11 @@ pub(super) struct Plan {
 impl SleepFile {
     pub(super) fn plan(&self, name: &str, stagers: &[StagerEntry]) -> Result<Plan, String> {
         check_common(name, self.own_data || !self.data.is_empty(), self.tolerance)?;
+        let variants = stillbeat_sleep_stagers::variants();
         let is_added = |name: &&str| {
-            self.every_method && self.methods.iter().all(|choice| choice.name != *name)
+            self.every_method
+                && self.methods.iter().all(|choice| choice.name != *name)
+                && variants.iter().all(|entry| entry.info().name != *name)
         };
         let added = stagers.iter().map(|entry| entry.info().name).filter(is_added);
         let mut population = self.methods.clone();
@@ -180,7 +185,12 @@ impl SleepFile {
         } else {
             format!("cut down: {}", cuts.join("; "))
         };
+        let cheaper =
+            (!self.full && choice.cut.iter().next().is_some()).then(|| "cut down".to_owned());
+        let grouped = (trial.folds != Folds::LeaveOneOut).then(|| trial.folds.to_string());
+        let brief: Vec<String> = cheaper.into_iter().chain(grouped).collect();
         Ok(Method {
+            cuts: (!brief.is_empty()).then(|| brief.join("; ")),
             parameters: resolve(&trial.parameters)?,
             label,
             trial,

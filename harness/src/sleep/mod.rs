@@ -1,6 +1,7 @@
 //! Studies of sleep stagers. `docs/sleep.md` describes their files and results.
 
 mod agreement;
+mod conditions;
 mod epochs;
 mod file;
 mod runs;

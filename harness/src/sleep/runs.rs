@@ -71,6 +71,11 @@ impl<'a> Runs<'a> {
                 run.outcomes.iter().map(|outcome| Scores::of(&runs.nights, outcome)).collect();
             runs.done.push(Done { part, method, run, scores });
         }
+        if runs.results(Part::Population).next().is_none() {
+            return Err(refuse(
+                "none of the study's methods suits these signals and `stages`".into(),
+            ));
+        }
         Ok(runs)
     }
 
@@ -114,13 +119,17 @@ impl<'a> Runs<'a> {
     }
 
     fn parts(&self, plan: &Plan) -> Vec<(Part, Method)> {
-        let mut parts: Vec<_> =
-            plan.population.iter().map(|method| (Part::Population, method.clone())).collect();
+        let mut parts: Vec<_> = plan
+            .population
+            .iter()
+            .filter(|method| self.can_use(method, None))
+            .map(|method| (Part::Population, method.clone()))
+            .collect();
         let modalities: BTreeSet<Modality> =
             self.nights.iter().flat_map(|night| night.night.modalities()).collect();
         for method in plan.ablation.iter().filter(|_| modalities.len() > 1) {
             let alone =
-                modalities.iter().copied().filter(|&modality| self.can_use(method, modality));
+                modalities.iter().copied().filter(|&modality| self.can_use(method, Some(modality)));
             for only in [None].into_iter().chain(alone.map(Some)) {
                 let mut method = method.clone();
                 method.trial.only = only;
@@ -140,16 +149,22 @@ impl<'a> Runs<'a> {
         parts
     }
 
-    fn can_use(&self, method: &Method, modality: Modality) -> bool {
-        let night = self.nights.iter().find(|night| night.night.modalities().contains(&modality));
-        night.zip(method.trial.entry.build(&method.parameters).ok()).is_some_and(
-            |(night, stager)| {
-                !matches!(
-                    stager.describe(&night.night.only(&[modality])),
-                    Err(StageError::NoSignal(_))
-                )
-            },
-        )
+    /// Whether any night has a signal that `method` needs, in the one group of signals if `only`.
+    fn can_use(&self, method: &Method, only: Option<Modality>) -> bool {
+        let Ok(stager) = method.trial.entry.build(&method.parameters) else { return false };
+        self.nights.iter().any(|scored| {
+            let described = match only {
+                Some(modality) => stager.describe(&scored.night.only(&[modality])),
+                None => stager.describe(&scored.night),
+            };
+            !matches!(described, Err(StageError::NoSignal(_)))
+        })
+    }
+
+    /// The first method of the main tables among those that give the most resolutions.
+    pub(super) fn fullest(&self) -> Option<&Done> {
+        let population = self.done.iter().filter(|done| done.part == Part::Population);
+        population.rev().max_by_key(|done| done.run.outcomes.len())
     }
 
     /// The finest that every hypnogram allows.

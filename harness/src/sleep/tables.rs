@@ -7,6 +7,7 @@ use super::file::Method;
 use super::runs::{Part, Runs, sensors};
 use crate::HarnessError;
 use crate::analysis::Section;
+use crate::splice::CAVEAT;
 use crate::table::{Row, Table};
 
 /// Those of every resolution.
@@ -53,6 +54,28 @@ fn headline(row: Row, method: &Method, outcome: &Outcome, scores: &Scores) -> Ro
         .number("accuracy", scores.mean_of(|person| person.accuracy()).mean, 3)
         .count("failed_folds", outcome.failed_folds)
         .text("training", &method.training)
+        .number("sleep_error_min", scores.agreement().first().and_then(|total| total.1.bias), 0)
+        .text(CAVEAT, &caveat(method, outcome, scores))
+}
+
+/// What a reader of any of the row's figures must be told.
+fn caveat(method: &Method, outcome: &Outcome, scores: &Scores) -> String {
+    let (stages, epochs) = (outcome.resolution.stages(), scores.pooled.epochs() as f64);
+    let collapse = stages.iter().find_map(|&stage| {
+        let called: usize = stages.iter().map(|&truth| scores.pooled.count(truth, stage)).sum();
+        let (called, truly) =
+            (called as f64 / epochs, scores.pooled.support(stage) as f64 / epochs);
+        is_collapse(called, truly)
+            .then(|| format!("collapses: calls {:.0}% {stage}", 100.0 * called))
+    });
+    let failed =
+        (outcome.failed_folds > 0).then(|| format!("{} folds failed", outcome.failed_folds));
+    [collapse, failed, method.cuts.clone()].into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+/// Whether a stage takes half of all epochs and twice its true share, or nearly every epoch.
+fn is_collapse(called: f64, truly: f64) -> bool {
+    (called >= 0.5 && called >= 2.0 * truly) || (called >= 0.98 && truly < 0.95)
 }
 
 fn recalls(row: Row, outcome: &Outcome, scores: &Scores) -> Row {
@@ -68,7 +91,11 @@ fn recalls(row: Row, outcome: &Outcome, scores: &Scores) -> Row {
 
 /// For each resolution, its row and the balanced accuracy of guessing.
 fn chance(runs: &Runs<'_>) -> impl Iterator<Item = (Row, Figures)> {
-    let resolutions = runs.done[0].run.outcomes.iter().map(|outcome| outcome.resolution.count());
+    let resolutions = runs
+        .fullest()
+        .into_iter()
+        .flat_map(|done| &done.run.outcomes)
+        .map(|outcome| outcome.resolution.count());
     resolutions.map(|count| {
         (Row::of("chance").count("stages", count), [Some(1.0 / count as f64), None, None])
     })
@@ -77,15 +104,20 @@ fn chance(runs: &Runs<'_>) -> impl Iterator<Item = (Row, Figures)> {
 fn summary(runs: &Runs<'_>) -> Result<Section, HarnessError> {
     let guessed = chance(runs).map(|(row, share)| {
         let row = scored(row, share, [Some(0.0), None, None]).number("accuracy", share[0], 3);
-        row.count("failed_folds", 0).text("training", "none: what guessing is expected to give")
+        row.count("failed_folds", 0)
+            .text("training", "none: what guessing is expected to give")
+            .number("sleep_error_min", None, 0)
+            .text(CAVEAT, "")
     });
     let trained = runs
         .results(Part::Population)
         .map(|(method, outcome, scores)| headline(start(method, outcome), method, outcome, scores));
     let note = "Each person is staged by a model that never saw them, with one person left out at a time unless \
-                the last column says otherwise. Scores are taken for each person and then averaged; low and high bound a \
+                `training` says otherwise. Scores are taken for each person and then averaged; low and high bound a \
                 95% bootstrap interval over people. Balanced accuracy covers the stages that a person has. The epochs \
-                of a failed fold count as wrong. Setting full = true in the study file undoes every cut.";
+                of a failed fold count as wrong. Setting full = true in the study file undoes every cut. \
+                sleep_error_min is the mean of predicted less true total sleep time. A method that has none of its \
+                signals, or cannot tell so many stages apart, has no row.";
     Ok(Section::new("Summary", note)
         .table(Table::new("summary", &guessed.chain(trained).collect::<Vec<_>>())?))
 }
@@ -95,17 +127,21 @@ fn paper(runs: &Runs<'_>) -> Result<Section, HarnessError> {
     let row = |row, ours, theirs| {
         with(with(row, "balanced_accuracy", ours, 3), "paper_other_cohort", theirs, 2)
     };
-    let mut rows: Vec<Row> = chance(runs).map(|(start, share)| row(start, share, share)).collect();
+    let mut rows: Vec<Row> =
+        chance(runs).map(|(start, share)| row(start, share, share).text(CAVEAT, "")).collect();
     let mut is_quoted = false;
     for (method, outcome, scores) in runs.results(Part::Population) {
         let theirs = method.paper.map(|all| {
             all[outcome.resolution.count() - 2].map(|x| Some(x).filter(|x| !x.is_nan()))
         });
-        rows.push(row(
-            start(method, outcome),
-            figures(scores.balanced_accuracy()),
-            theirs.unwrap_or_default(),
-        ));
+        rows.push(
+            row(
+                start(method, outcome),
+                figures(scores.balanced_accuracy()),
+                theirs.unwrap_or_default(),
+            )
+            .text(CAVEAT, &caveat(method, outcome, scores)),
+        );
         is_quoted |= theirs.is_some();
     }
     rows.retain(|_| is_quoted && !runs.cohort.manifest().is_simulated());
@@ -130,7 +166,7 @@ fn stages(runs: &Runs<'_>) -> Result<Section, HarnessError> {
             };
             let row = start(method, outcome).text("true_stage", &truth.to_string());
             confusion.push(STAGES.iter().chain(&[Stage::Unscored]).fold(row, called));
-            if method.label == runs.done[0].method.label {
+            if runs.fullest().is_some_and(|done| done.method.label == method.label) {
                 let epochs = scores.pooled.support(truth);
                 let row = Row::default()
                     .count("stages", own.len())
