@@ -90,6 +90,7 @@ pub struct Analysis {
     heart: usize,
     classified: Classified,
     idle_s: Vec<Range<f64>>,
+    model_format: u64,
 }
 
 /// What the user knows or wants.
@@ -116,7 +117,13 @@ impl Default for Options {
 impl Analysis {
     /// What one of its nights was staged from, to [`stage`] it again at another resolution.
     pub fn signals_of(&self, night: &NightSummary, input: &Input<'_>) -> stillbeat_core::Night {
-        signals::of(self.epochs_of(night), Some(input), &self.beats, &self.idle_s)
+        signals::of(
+            self.epochs_of(night),
+            Some(input),
+            &self.beats,
+            &self.idle_s,
+            self.model_format,
+        )
     }
 
     /// The epochs of one of its nights.
@@ -172,10 +179,12 @@ pub fn analyse_channels(
     model: &Model,
 ) -> Result<Analysis, AnalysisError> {
     let (mut analysis, given) = measure(channels, &options.in_bed_s)?;
+    analysis.model_format = model.format_version();
     let Analysis { epochs, beats, classified, idle_s, nights, rests, .. } = &mut analysis;
     let periods = periods::find(epochs, channels.sensor(), &given, options.finds_nights);
     let stage = |epochs: &[Epoch], resolution: Resolution| {
-        let night = signals::of(epochs, channels.for_movement(), beats, idle_s);
+        let night =
+            signals::of(epochs, channels.for_movement(), beats, idle_s, model.format_version());
         staging::stage_period(model, &night, epochs, resolution)
     };
     for (number, span) in (1..).zip(periods.nights) {
@@ -245,7 +254,18 @@ fn measure(
     let heart::Heart { beats, classified, source: heart, .. } = heart;
     let (nights, rests) = (Vec::new(), Vec::new());
     Ok((
-        Analysis { beats, classified, breaths, epochs, nights, rests, warnings, heart, idle_s },
+        Analysis {
+            beats,
+            classified,
+            breaths,
+            epochs,
+            nights,
+            rests,
+            warnings,
+            heart,
+            idle_s,
+            model_format: 0,
+        },
         given,
     ))
 }
