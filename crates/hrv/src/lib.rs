@@ -1,7 +1,22 @@
-//! Heart rate variability from intervals, some of which were rejected.
+//! Normal beats, rhythm and heart rate variability. `docs/hrv.md` has the method.
 //!
-//! Every function takes the accepted intervals in order of time. Two are successive only if one
-//! begins where the other ends, so no difference and no spectrum crosses a rejected interval.
+//! [`Classified`] tells normal beats from ectopic ones and regular rhythm from irregular, and gives
+//! the figures of the 1996 Task Force for a window or a night.
+//!
+//! ```
+//! use stillbeat_core::Beats;
+//! use stillbeat_hrv::Classified;
+//!
+//! // A beat each second, of which every tenth comes a fifth of a second early.
+//! let time_s = |i: i32| f64::from(i) - if i % 10 == 5 { 0.2 } else { 0.0 };
+//! let beats = Beats::from_times(&(0..300).map(time_s).collect::<Vec<_>>(), |_| true);
+//! let window = Classified::by_timing(&beats).window(0.0..300.0);
+//! assert_eq!((window.ectopic_pct, window.rmssd_ms), (Some(10.0), Some(0.0)));
+//! ```
+//!
+//! [`TimeDomain`] and [`BandPowers`] measure the intervals that they are given, in order of time.
+//! Two are successive only if one begins where the other ends, so no difference and no spectrum of
+//! theirs crosses a rejected interval.
 //!
 //! ```
 //! use stillbeat_core::Beats;

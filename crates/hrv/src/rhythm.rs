@@ -24,6 +24,14 @@ const ORDER: usize = 5;
 const MAX_PREDICTABILITY: (f64, f64) = (2.2, 0.25);
 /// The share of intervals that timing rejects, beyond which no rhythm underlies the rest.
 const MAX_REJECTED: f64 = 0.6;
+/// The differences that a change of block between 2:1 and 3:1 or 3:1 and 4:1 makes, and the share
+/// of all differences that they must reach.
+const BLOCK_STEPS: Range<f64> = 0.24..0.46;
+const MIN_BLOCK_SHARE: f64 = 0.33;
+/// Two cycles of the fastest flutter, 350 a minute.
+const TWO_TO_ONE_S: f64 = 0.34;
+/// Apart from those, the intervals repeat: this share of the differences lies under this limit.
+const REPEATS: (f64, f64) = (0.2, 0.03);
 /// The share of the time that may lie in pauses for which no premature beat accounts.
 const MAX_PAUSED: f64 = 1.0 / 3.0;
 
@@ -76,15 +84,27 @@ fn is_irregular(series: &Series<'_>, near: Range<usize>) -> bool {
     let known = |series: &[Option<f64>]| series.iter().flatten().count() as f64;
     let is_scattered = low > MIN_LOW_STEP
         && median(&steps(&series.core[near.clone()])).is_none_or(|step| step > MIN_CORE_STEP);
+    let is_dense = 2.0 * known(conducted) > known(vouched);
     // Flutter with variable block repeats its intervals too often to count as scattered.
-    let is_broken = known(&series.normal[near]) < (1.0 - MAX_REJECTED) * known(conducted);
+    let is_broken = known(&series.normal[near]) < (1.0 - MAX_REJECTED) * known(conducted)
+        || is_dense && has_variable_block(conducted);
     let lacks_pattern = |series| {
         let low = low_step(series).unwrap_or(0.0).max(MIN_LOW_STEP);
         predictability(series) < (MAX_PREDICTABILITY.0 * low).min(MAX_PREDICTABILITY.1)
     };
-    let is_dense = 2.0 * known(conducted) > known(vouched);
     // Ventricular beats can lend fibrillation a pattern, and so can the gaps that they leave.
     (is_scattered || is_broken) && (lacks_pattern(vouched) || is_dense && lacks_pattern(conducted))
+}
+
+fn has_variable_block(series: &[Option<f64>]) -> bool {
+    let all = steps(series);
+    let share = |range: Range<f64>| {
+        all.iter().filter(|step| range.contains(step)).count() as f64 / all.len() as f64
+    };
+    let is_slow_enough = || {
+        median(&series.iter().flatten().copied().collect::<Vec<f64>>()) > Some(TWO_TO_ONE_S.ln())
+    };
+    share(BLOCK_STEPS) > MIN_BLOCK_SHARE && share(0.0..REPEATS.1) > REPEATS.0 && is_slow_enough()
 }
 
 fn is_full_of_pauses(series: &Series<'_>, near: Range<usize>) -> bool {
