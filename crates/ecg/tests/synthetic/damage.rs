@@ -81,6 +81,23 @@ fn wander_hum_and_clipping_are_tolerated() {
 }
 
 #[test]
+fn crackle_and_pops_on_a_sound_lead_are_no_beats() {
+    let mut noise = noise(5);
+    let crackle = ecg().map(|_, x| match noise.next().unwrap() {
+        z if z.abs() > 2.8 => x + z,
+        _ => x,
+    });
+    assert_times(&crackle.detect().times(), &rhythm(72.0), 0.01, "crackle");
+    let onsets_s: Vec<f64> = (5..65).step_by(6).map(|beat| after_beat(beat, 0.55)).collect();
+    let pop = |since_s: f64, seed: f64| {
+        if since_s > 0.0 { 3.0 * seed.sin() * (-since_s / 0.03).exp() } else { 0.0 }
+    };
+    let pops = ecg()
+        .map(|t, x| x + onsets_s.iter().map(|onset_s| pop(t - onset_s, *onset_s)).sum::<f64>());
+    assert_times(&pops.detect().times(), &rhythm(72.0), 0.003, "pops");
+}
+
+#[test]
 fn signals_without_a_heart_have_no_beats() {
     let white = || noise(4).take(150_000);
     let walk = white().scan(0.0, |sum, step| {
@@ -88,7 +105,12 @@ fn signals_without_a_heart_have_no_beats() {
         Some(*sum)
     });
     let spike = |i: usize| if i == 500 { f32::MAX.into() } else { 0.0 };
-    let cases: [(&str, Vec<f64>); 7] = [
+    let cases: [(&str, Vec<f64>); 9] = [
+        ("heavy tails", white().zip(noise(5)).map(|(a, b)| a / (b.abs() + 0.01).sqrt()).collect()),
+        (
+            "crackle",
+            white().zip(noise(5)).map(|(a, b)| if b > 2.5 { 200.0 * a } else { a }).collect(),
+        ),
         ("white", white().collect()),
         ("random walk", walk.collect()),
         ("flicker", white().map(|z| (0.16 * z).round()).collect()),

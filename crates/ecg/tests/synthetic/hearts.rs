@@ -61,6 +61,12 @@ fn a_lead_that_turns_over_is_followed() {
 fn tall_t_waves_blocked_p_waves_and_pacing_spikes_are_not_beats() {
     let cases = [
         ("tall T", 55.0, vec![P, R, (0.33, 1.3, 0.04)]),
+        ("peaked T", 62.0, vec![P, R, (0.27, 2.0, 0.03)]),
+        ("narrow T", 50.0, vec![P, R, (0.3, 1.0, 0.02)]),
+        ("deep T", 90.0, vec![P, R, (0.22, -2.5, 0.03)]),
+        ("atrial spike", 60.0, vec![(-0.24, 3.0, 0.002), P, R, T]),
+        ("tall atrial spike", 80.0, vec![(-0.2, -20.0, 0.001), P, R, T]),
+        ("two spikes", 70.0, vec![(-0.26, 4.0, 0.002), (-0.06, 4.0, 0.002), (0.0, -1.2, 0.025), T]),
         ("late T", 45.0, vec![P, R, (0.42, 1.0, 0.045)]),
         ("2:1 block", 35.0, vec![P, R, T, (0.7, 0.2, 0.022)]),
         ("paced", 70.0, vec![(-0.05, 1.0, 0.002), (0.0, 1.5, 0.025), (0.1, -1.0, 0.03), T]),
@@ -69,6 +75,13 @@ fn tall_t_waves_blocked_p_waves_and_pacing_spikes_are_not_beats() {
         let found = Trace::silent(360.0).beats(&rhythm(bpm), &waves).noisy(0.01).detect().times();
         assert_times(&found, &rhythm(bpm), 0.003, case);
     }
+}
+
+#[test]
+fn a_paced_complex_that_peaks_late_is_timed_at_its_spike() {
+    let waves = [(0.0, 3.0, 0.002), (0.12, -1.2, 0.03), (0.4, 0.3, 0.06)];
+    let found = Trace::silent(500.0).beats(&rhythm(70.0), &waves).noisy(0.01).detect().times();
+    assert_times(&found, &rhythm(70.0), 0.003, "late peak");
 }
 
 #[test]
