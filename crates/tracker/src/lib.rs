@@ -23,6 +23,7 @@ mod evidence;
 mod join;
 mod learn;
 mod machine;
+mod missed;
 mod posture;
 mod quality;
 mod rate;

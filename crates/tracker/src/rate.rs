@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use stillbeat_core::{RateWindow, Stretch};
 
+use crate::missed;
 use crate::quality::{Findings, Tally};
 
 const WINDOW_S: usize = RateWindow::LENGTH_S as usize;
@@ -32,10 +33,13 @@ pub(crate) fn windows(
             }
         }
     }
+    let spans = missed::spans(found);
     let window = |(index, sum): (usize, Tally)| {
-        let quality = (sum.count >= 1.0).then(|| quality(sum));
-        let vouched = quality.is_some_and(|quality| quality >= least);
         let mut window = RateWindow::nth(index as i64);
+        // One missed beat is three a minute, so the rate is right only if there is none (Poisson).
+        let none_missed = || (-missed::expected(&spans, window.start_s..window.end_s)).exp();
+        let quality = (sum.count >= 1.0).then(|| quality(sum) * none_missed());
+        let vouched = quality.is_some_and(|quality| quality >= least);
         window.rate_bpm = vouched.then(|| f64::from(60.0 * sum.count / sum.time_s));
         window.quality = quality;
         window
