@@ -60,6 +60,11 @@ pub struct Epoch {
 }
 
 impl Epoch {
+    /// Whether it has beats and yet no stage, as in bigeminy with no other sensor.
+    pub(crate) fn has_unstaged_rhythm(&self) -> bool {
+        self.stage.is_none() && self.wear == Some(true) && self.rhythm.is_some()
+    }
+
     pub(crate) fn span_s(&self) -> Range<f64> {
         self.start_s..self.start_s + EPOCH_S
     }

@@ -26,12 +26,13 @@ pub(crate) enum Flag {
     PartlyIrregular,
     FrequentEctopy,
     ManyEctopicBeats,
+    RhythmNotStaged,
 }
 
 use Flag::*;
 
 /// In the order of [`Flag`]: the name that is stored, and words that follow "this night".
-const FLAGS: [(Flag, &str, &str); 13] = [
+const FLAGS: [(Flag, &str, &str); 14] = [
     (CutAtStart, "cut_at_start", "begins where the data begin, so it may have begun earlier"),
     (CutAtEnd, "cut_at_end", "ends where the data end, so it may have gone on"),
     (IdleSleep, "idle_sleep", "has gaps in which the logger slept, which are taken as lying still"),
@@ -76,6 +77,11 @@ const FLAGS: [(Flag, &str, &str); 13] = [
         ManyEctopicBeats,
         "many_ectopic_beats",
         "has many ectopic beats, which count for the heart rate and not for HRV",
+    ),
+    (
+        RhythmNotStaged,
+        "rhythm_not_staged",
+        "lacks stages where its beats are too uneven to be staged, so the heart's figures there may include wake",
     ),
 ];
 
@@ -126,11 +132,14 @@ pub(crate) fn of_night(all: &[Epoch], span: &Range<usize>) -> Vec<Flag> {
     let staged =
         epochs.iter().filter(|epoch| is_asleep(epoch) && epoch.stage != Some(Stage::Sleep));
     let blind = staged.clone().filter(|epoch| epoch.heart_rate_bpm.is_none()).count();
+    let uneven = epochs.iter().filter(|epoch| epoch.has_unstaged_rhythm()).count();
+    let lost = unscored(epochs) - uneven;
     let own = raised([
         (Interrupted, up.iter().any(|run| run.len() >= 30 * MINUTE)),
         (OnsetNotSeen, !is_mostly_unscored && is_onset_hidden),
-        (Unscored, !is_mostly_unscored && unscored(epochs) >= 15 * MINUTE),
-        (MostlyUnscored, is_mostly_unscored),
+        (Unscored, 2 * lost <= epochs.len() && lost >= 15 * MINUTE),
+        (MostlyUnscored, 2 * lost > epochs.len()),
+        (RhythmNotStaged, uneven >= 15 * MINUTE || is_mostly_unscored && uneven > 0),
         (StagesWithoutPulse, 4 * blind > staged.count()),
     ]);
     [edges, own].concat()

@@ -131,14 +131,16 @@ impl NightSummary {
         mut flags: Vec<Flag>,
     ) -> Self {
         let with_stage = epochs.iter().filter(|epoch| epoch.stage.is_some()).count();
-        let stages =
-            if flags.contains(&Flag::MostlyUnscored) { &[] } else { &staged.staging.stages[..] };
+        let stages = if 2 * with_stage < epochs.len() { &[] } else { &staged.staging.stages[..] };
         let sleep = SleepStatistics::of(stages, staged.resolution);
         let is_short = epochs.len() < SHORTEST_NIGHT;
         let asleep = |measure: fn(&Epoch) -> Option<f64>| -> Vec<f64> {
             epochs
                 .iter()
-                .filter(|epoch| epoch.stage.is_some_and(|stage| is_short || stage != Stage::Wake))
+                .filter(|epoch| {
+                    epoch.has_unstaged_rhythm()
+                        || epoch.stage.is_some_and(|stage| is_short || stage != Stage::Wake)
+                })
                 .filter_map(measure)
                 .collect()
         };
