@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use stillbeat_core::{BeatDetector, Hypnogram, Input, Recording, SelectError, Sensor, Signal};
+use stillbeat_core::{
+    Annotation, BeatDetector, Hypnogram, Input, Recording, SelectError, Sensor, Signal,
+};
 use stillbeat_ingest::ReadOptions;
 use stillbeat_simulate::Night;
 
@@ -20,6 +22,8 @@ pub struct Case {
     pub recording: Recording,
     /// The reference's beat times, on the recording's clock.
     pub reference: Vec<f64>,
+    /// Each beat's symbol and each note, if the reference is a WFDB annotation file on that clock.
+    pub labels: Vec<Annotation>,
     /// Airflow or another reference for breathing, on the recording's clock.
     pub airflow: Option<Signal>,
     /// The sleep stages, where they are known.
@@ -35,6 +39,7 @@ impl Case {
         Self {
             recording,
             reference: Vec::new(),
+            labels: Vec::new(),
             airflow: None,
             hypnogram,
             checksums: BTreeMap::new(),
@@ -135,6 +140,9 @@ impl Cohort {
     ) -> Result<Vec<f64>, DatasetError> {
         let Some(channel) = &reference.ecg_channel else {
             let beats = stillbeat_ingest::read_beats(path)?;
+            if reference.synchronise.is_none() {
+                case.labels = stillbeat_ingest::read_labels(path)?;
+            }
             self.note(case, path)?;
             return Ok(beats.times());
         };

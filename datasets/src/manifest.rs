@@ -16,6 +16,7 @@ const BUNDLED: &[&str] = &[
     include_str!("../manifests/embraceplus.toml"),
     include_str!("../manifests/embraceplus-avro.toml"),
     include_str!("../manifests/mitdb.toml"),
+    include_str!("../manifests/scg.toml"),
     include_str!("../manifests/simulated-bed.toml"),
     include_str!("../manifests/bcgheart.toml"),
     include_str!("../manifests/chair.toml"),

@@ -12,7 +12,7 @@ use stillbeat_dsp::stats;
 use stillbeat_metrics::{IntervalMatches, IntervalRule, best_lag, match_intervals};
 
 use crate::analysis::scores::Scores;
-use crate::analysis::{Metric, phase, quality, sqi};
+use crate::analysis::{Metric, phase, quality, rhythm, sqi};
 use crate::candidates::Candidate;
 use crate::results::without_folder;
 use crate::study::{Method, Study};
@@ -34,6 +34,7 @@ pub(crate) struct Record<'a> {
     pub(crate) outcomes: Vec<Outcome>,
     pub(crate) quality: sqi::Quality,
     pub(crate) phases: Option<Result<phase::Phases, String>>,
+    pub(crate) truth: Option<rhythm::Truth>,
 }
 
 /// What one method made of one recording. A failure has no beats, so it cannot raise a score.
@@ -50,6 +51,7 @@ pub(crate) struct Outcome {
     pub(crate) ablation: Vec<Scores>,
     pub(crate) quality: Vec<quality::Bin>,
     pub(crate) rates: Option<Vec<RateWindow>>,
+    pub(crate) rhythm: [rhythm::Found; 2],
 }
 
 /// One method on one recording.
@@ -140,6 +142,7 @@ impl<'a> Record<'a> {
             outcomes: Vec::new(),
             quality: [None; 3],
             phases: None,
+            truth: None,
         };
         if let Err(cause) = record.measure(study, cohort) {
             // A name as short as "./" could be part of anything.
@@ -169,6 +172,9 @@ impl<'a> Record<'a> {
         }
         if study.measures(Metric::Sqi) {
             self.quality = sqi::measure(&input, &self.reference);
+        }
+        if study.measures(Metric::Rhythm) {
+            self.truth = Some(rhythm::Truth::of(&self.reference, &case.labels, self.duration_s));
         }
         self.outcomes = study
             .methods
@@ -205,6 +211,9 @@ impl<'a> Record<'a> {
             outcome.quality = quality::bins(
                 &self.trial(method.ungated.as_ref().map(run).as_ref().unwrap_or(&outcome), study),
             );
+        }
+        if study.measures(Metric::Rhythm) {
+            outcome.rhythm = rhythm::measure(&outcome.beats, input, self.duration_s);
         }
         if study.measures(Metric::WindowRate)
             && outcome.failure.is_none()

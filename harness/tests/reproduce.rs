@@ -283,23 +283,8 @@ fn the_phase_study_beats_its_control_and_shows_a_broken_file() {
 #[test]
 #[ignore = "needs the somnowatch recording"]
 fn the_phases_of_somnowatch_reach_their_targets() {
-    let data = std::env::var("STILLBEAT_DATA")
-        .expect("STILLBEAT_DATA must name the folder of real recordings");
-    let manifest = Manifest::bundled().into_iter().find(|set| set.name == "somnowatch").unwrap();
-    let study = Study::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("studies/phase.toml"), &[])
-        .unwrap();
-    let out = tempfile::tempdir().unwrap();
-    study
-        .run(&Cohort::open(manifest, &Path::new(&data).join("somnowatch")).unwrap())
-        .unwrap()
-        .write(out.path())
-        .unwrap();
-    let number = |table: &str, row: &str, column: &str| {
-        cell(&std::fs::read_to_string(out.path().join(table)).unwrap(), row, column)
-            .parse::<f64>()
-            .unwrap()
-    };
-    let index = |method: &str| number("summary.csv", method, "index");
+    let number = real_results("phase", "somnowatch");
+    let index = |method: &str| number("summary", method, "index");
     // From an independent NumPy version of the supplement.
     assert!(
         ["pulse-x", "pulse-y", "pulse-z"].iter().all(|method| (index(method) - 0.82).abs() <= 0.04)
@@ -310,5 +295,44 @@ fn the_phases_of_somnowatch_reach_their_targets() {
         assert!((index(&format!("breathing-{component}")) - expected).abs() <= 0.05, "{component}");
     }
     assert!(index("breathing-best") >= 0.69);
-    assert!(number("breathing-rate.csv", "breathing-best,all", "mean_error_per_min") <= 1.0);
+    assert!(number("breathing-rate", "breathing-best,all", "mean_error_per_min") <= 1.0);
+}
+
+/// Runs a bundled study on a real data set, and gives a way to read a number from its tables.
+fn real_results(study: &str, data: &str) -> impl Fn(&str, &str, &str) -> f64 + use<> {
+    let root = std::env::var("STILLBEAT_DATA")
+        .expect("STILLBEAT_DATA must name the folder of real recordings");
+    let manifest = Manifest::bundled().into_iter().find(|set| set.name == data).unwrap();
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("studies/{study}.toml"));
+    let cohort = Cohort::open(manifest, &Path::new(&root).join(data)).unwrap();
+    let out = tempfile::tempdir().unwrap();
+    let study = Study::read(&path, &stillbeat_detectors::all()).unwrap();
+    study.run(&cohort).unwrap().write(out.path()).unwrap();
+    move |table, row, column| {
+        let text = std::fs::read_to_string(out.path().join(format!("{table}.csv"))).unwrap();
+        cell(&text, row, column).parse().unwrap()
+    }
+}
+
+#[test]
+#[ignore = "needs the MIT-BIH records"]
+fn variability_and_rhythm_agree_with_the_cardiologists() {
+    let number = real_results("ecg", "mitdb");
+    let sinus = |column| number("night-hrv", "ecg,waveform,sinus", column);
+    assert!(sinus("recordings") > 10.0 && sinus("within_20_pct") + 1.0 >= sinus("recordings"));
+    assert_eq!(sinus("over_1_5_times"), 0.0);
+    let irregular =
+        |kind| number("irregular-windows", &format!("ecg,waveform,{kind}"), "irregular_pct");
+    assert!(irregular("atrial fibrillation") >= 90.0 && irregular("sinus (under") <= 3.0);
+}
+
+#[test]
+#[ignore = "needs the scg recordings"]
+fn variability_and_rate_from_the_chest_agree_with_the_ecg() {
+    let number = real_results("chest", "scg");
+    let regular = |column| number("night-hrv", "tracker,waveform,regular", column);
+    assert!(regular("within_20_pct_or_5_ms") >= 0.8 * regular("recordings"));
+    let irregular = |column| number("rate-by-rhythm", "tracker,irregular", column);
+    assert!(irregular("within_2_bpm_pct") >= 90.0 && irregular("kept_pct") >= 60.0);
+    assert!((irregular("mean_quality_pct") - irregular("within_2_bpm_pct")).abs() < 3.0);
 }

@@ -40,7 +40,7 @@ mod zone;
 
 use std::path::{Path, PathBuf};
 
-use stillbeat_core::{Beats, Recording};
+use stillbeat_core::{Annotation, Beats, Recording};
 
 use arrays::{Arrays, matlab, numpy};
 pub use checksum::sha256;
@@ -98,6 +98,19 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording, IngestError
 /// E4 or EmbracePlus. [`List::beats`] also gives the start and the warnings.
 pub fn read_beats(path: &Path) -> Result<Beats, IngestError> {
     Ok(List::beats(path, &ReadOptions::default())?.content)
+}
+
+/// Reads the labels of a WFDB annotation file in order of time: each beat with its symbol, such as
+/// `V`, and each note, such as the rhythm `(AFIB`. Any other list of beats has none.
+pub fn read_labels(path: &Path) -> Result<Vec<Annotation>, IngestError> {
+    if !Export::files(path).is_empty() {
+        return Ok(Vec::new());
+    }
+    let read = open(path).and_then(|(path, source, format)| match format {
+        Format::Binary => wfdb::read_labels(&path, source),
+        _ => Ok(Vec::new()),
+    });
+    read.map_err(|problem| problem.in_file(path))
 }
 
 /// Reads beats from a `.npz` or `.mat` file, given the names of two of its arrays: the beats' sample

@@ -8,6 +8,7 @@ mod limits;
 mod paired;
 pub(crate) mod phase;
 pub(crate) mod quality;
+pub(crate) mod rhythm;
 mod roc;
 pub(crate) mod scores;
 mod spectra;
@@ -49,6 +50,7 @@ pub(crate) enum Metric {
     RunTime,
     WindowRate,
     WindowHrv,
+    Rhythm,
     Quality,
     Ablation,
     Phase,
@@ -125,6 +127,7 @@ fn section(trials: &Trials<'_>, metric: Metric) -> Result<Option<Section>, Harne
         Metric::Sqi => sqi::section(trials)?,
         Metric::WindowRate => windows::rate_section(trials)?,
         Metric::WindowHrv => windows::hrv_section(trials)?,
+        Metric::Rhythm => rhythm::section(trials)?,
         Metric::Quality => quality::section(trials)?,
         Metric::Ablation => ablation::section(trials)?,
         Metric::AccuracyLimits => limits::section(trials)?,

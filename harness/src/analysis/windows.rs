@@ -18,9 +18,9 @@ const MIN_INTERVALS: usize = 60;
 
 pub(super) fn rate_section(trials: &Trials<'_>) -> Result<Section, HarnessError> {
     let row = |method: &crate::trials::MethodTrials<'_>| {
-        let windows: Vec<Option<f64>> =
+        let windows: Vec<Option<Rate>> =
             method.trials().flat_map(|trial| rate_errors(&trial)).collect();
-        let errors: Vec<f64> = windows.iter().flatten().map(|error| error.abs()).collect();
+        let errors: Vec<f64> = windows.iter().flatten().map(|rate| rate.error_bpm.abs()).collect();
         Row::of(method.label)
             .count("windows", windows.len())
             .number("kept_pct", 100.0 * errors.len() as f64 / windows.len() as f64, 1)
@@ -39,18 +39,46 @@ pub(super) fn rate_section(trials: &Trials<'_>) -> Result<Section, HarnessError>
         .table(Table::new("window-rate", &trials.methods().iter().map(row).collect::<Vec<Row>>())?))
 }
 
-/// For each window of the reference, the method's rate less the reference's, if it gives one.
-fn rate_errors(trial: &Trial<'_>) -> Vec<Option<f64>> {
-    let ours: BTreeMap<i64, f64> = trial
+/// How the quality of the rates that are given compares with how often they are right.
+pub(super) fn quality_row(start: Row, trials: &[Trial<'_>]) -> Row {
+    let windows: Vec<Option<Rate>> = trials.iter().flat_map(rate_errors).collect();
+    let mean_of = |measure: fn(&Rate) -> Option<f64>| {
+        mean(&windows.iter().flatten().filter_map(measure).collect::<Vec<f64>>())
+    };
+    let kept = windows.iter().flatten().count();
+    start
+        .count("windows", windows.len())
+        .number("kept_pct", 100.0 * kept as f64 / windows.len() as f64, 1)
+        .number("mean_error_bpm", mean_of(|rate| Some(rate.error_bpm.abs())), 2)
+        .number(
+            "within_2_bpm_pct",
+            mean_of(|r| Some(100.0 * f64::from(r.error_bpm.abs() <= 2.0))),
+            1,
+        )
+        .number("mean_quality_pct", mean_of(|rate| Some(100.0 * rate.quality?)), 1)
+}
+
+struct Rate {
+    /// The method's rate less the reference's.
+    error_bpm: f64,
+    quality: Option<f64>,
+}
+
+/// For each window of the reference, the method's rate, if it gives one.
+fn rate_errors(trial: &Trial<'_>) -> Vec<Option<Rate>> {
+    let ours: BTreeMap<i64, (f64, Option<f64>)> = trial
         .outcome
         .rates
         .iter()
         .flatten()
-        .filter_map(|window| Some((window.start_s as i64, window.rate_bpm?)))
+        .filter_map(|window| Some((window.start_s as i64, (window.rate_bpm?, window.quality))))
         .collect();
     let reference = RateWindow::from_intervals(&reference_intervals(&trial.record.reference));
     let error = |window: &RateWindow| {
-        window.rate_bpm.map(|truth| ours.get(&(window.start_s as i64)).map(|rate| rate - truth))
+        let own = ours.get(&(window.start_s as i64));
+        window
+            .rate_bpm
+            .map(|truth| own.map(|&(bpm, quality)| Rate { error_bpm: bpm - truth, quality }))
     };
     reference.iter().filter_map(error).collect()
 }

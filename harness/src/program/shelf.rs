@@ -7,8 +7,9 @@ use anyhow::{Context, bail};
 use super::Methods;
 use super::chosen::Study;
 
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 7] = [
     ("bcg.toml", include_str!("../../studies/bcg.toml")),
+    ("chest.toml", include_str!("../../studies/chest.toml")),
     ("ecg.toml", include_str!("../../studies/ecg.toml")),
     ("night.toml", include_str!("../../studies/night.toml")),
     ("phase.toml", include_str!("../../studies/phase.toml")),

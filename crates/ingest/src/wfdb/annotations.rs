@@ -4,13 +4,14 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use stillbeat_core::Beats;
+use stillbeat_core::{Annotation, Beats};
 
 use super::header::Header;
 use crate::error::{Problem, Result};
 use crate::source::{Source, text_of};
 
-/// The codes of `N L R a V F J A S E j / Q B ? e n f r`.
+/// The beats' symbols, and their codes.
+const BEAT_SYMBOLS: &str = "NLRaVFJASEj/QB?enfr";
 const BEAT_CODES: [u16; 19] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 25, 30, 34, 35, 38, 41];
 const LAST_LABEL: u16 = 49;
 /// A 32-bit step in time follows.
@@ -39,6 +40,8 @@ pub(crate) fn is_annotations(path: &Path, head: &[u8]) -> bool {
 /// What a file holds, by sample number.
 struct Parsed {
     beats: Vec<i64>,
+    /// One for each beat.
+    symbols: String,
     notes: Vec<(i64, String)>,
     /// The rate of the samples, if the file has a note of it.
     rate_hz: Option<f64>,
@@ -73,8 +76,18 @@ pub(crate) fn read_beats(path: &Path, source: Source) -> Result<Beats> {
     Ok(Beats::from_times(&times, |_| true))
 }
 
+/// Each beat with its symbol, and each note, in order of time.
+pub(crate) fn read_labels(path: &Path, source: Source) -> Result<Vec<Annotation>> {
+    let Parsed { beats, symbols, notes, rate_hz } = read(source)?;
+    let rate_hz = rate_hz.map_or_else(|| rate_beside(path), Ok)?;
+    let mut labels = notes;
+    labels.extend(beats.into_iter().zip(symbols.chars().map(String::from)));
+    labels.sort_by_key(|label| label.0);
+    Ok(labels.iter().map(|(at, text)| Annotation::new(*at as f64 / rate_hz, None, text)).collect())
+}
+
 fn parse(mut file: impl Read) -> Result<Parsed> {
-    let mut notes = Vec::new();
+    let (mut notes, mut symbols) = (Vec::new(), String::new());
     let (mut samples, mut rate_hz, mut now) = (Vec::new(), None, 0_i64);
     loop {
         let word = next_word(&mut file)?;
@@ -99,11 +112,13 @@ fn parse(mut file: impl Read) -> Result<Parsed> {
             (code @ ..=LAST_LABEL, step) => {
                 now += i64::from(step);
                 // One beat may be marked on several channels.
-                if BEAT_CODES.contains(&code) && samples.last() != Some(&now) {
+                let kind = BEAT_CODES.iter().position(|&own| own == code);
+                if let Some(kind) = kind.filter(|_| samples.last() != Some(&now)) {
                     if now < samples.last().copied().unwrap_or(0) {
                         return Err(foreign(&format!("its beats go back to sample {now}")));
                     }
                     samples.push(now);
+                    symbols += &BEAT_SYMBOLS[kind..=kind];
                 }
             }
             (code, _) => return Err(foreign(&format!("no annotation has the code {code}"))),
@@ -114,7 +129,7 @@ fn parse(mut file: impl Read) -> Result<Parsed> {
     if rest.iter().any(|&byte| byte != 0) {
         return Err(foreign("it goes on after an end mark"));
     }
-    Ok(Parsed { beats: samples, notes, rate_hz })
+    Ok(Parsed { beats: samples, symbols, notes, rate_hz })
 }
 
 pub(crate) fn encode_beats(times_s: &[f64], rate_hz: f64) -> Result<Vec<u8>> {

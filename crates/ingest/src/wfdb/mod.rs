@@ -7,7 +7,7 @@ mod signals;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use annotations::{encode_beats, is_annotations, read_beats, read_notes};
+pub(crate) use annotations::{encode_beats, is_annotations, read_beats, read_labels, read_notes};
 use header::Header;
 pub(crate) use header::is_header;
 
