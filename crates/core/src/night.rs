@@ -125,7 +125,7 @@ pub struct Night {
     pub start_s: f64,
     /// The number of epochs of 30 s.
     pub epochs: usize,
-    /// Beats a minute, as a device reports them. Not used if there are `beats`.
+    /// Beats a minute, as a device reports them. Used where there are no `beats`.
     pub heart_rate: Option<Series>,
     /// Heartbeats; only the intervals that are vouched for are used.
     pub beats: Option<Beats>,

@@ -7,13 +7,14 @@ use anyhow::{Context, bail};
 use super::Methods;
 use super::chosen::Study;
 
-const BUILT_IN: [(&str, &str); 7] = [
+const BUILT_IN: [(&str, &str); 8] = [
     ("bcg.toml", include_str!("../../studies/bcg.toml")),
     ("chest.toml", include_str!("../../studies/chest.toml")),
     ("ecg.toml", include_str!("../../studies/ecg.toml")),
     ("night.toml", include_str!("../../studies/night.toml")),
     ("phase.toml", include_str!("../../studies/phase.toml")),
     ("pulse.toml", include_str!("../../studies/pulse.toml")),
+    ("sleep-networks.toml", include_str!("../../studies/sleep-networks.toml")),
     ("sleep.toml", include_str!("../../studies/sleep.toml")),
 ];
 
