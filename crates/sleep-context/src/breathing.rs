@@ -156,7 +156,7 @@ mod tests {
         let x: Vec<f32> =
             (0..1200).map(|i| (TAU * 0.25 * f64::from(i) / RATE_HZ).sin() as f32).collect();
         let mut found = std::collections::BTreeMap::new();
-        measure(&x, &mut |name, of| drop(found.insert(name.to_owned(), of(5).unwrap())));
+        measure(&x, &mut |name, of| found.extend([(name.to_owned(), of(5).unwrap())]));
         let expected = [
             ("breath_hz", 0.25),
             ("peak_hz_60", 0.25),
