@@ -1,5 +1,7 @@
 //! Researchers' files of further kinds, against what other readers make of them.
 
+use std::path::Path;
+
 use serde_json::Value;
 use stillbeat_core::Stage;
 use stillbeat_dsp::stats::{mean, sum_by};
@@ -34,7 +36,7 @@ fn compare_start(found: &Recording, expected: &Value, case: &str) {
     assert!(found.start.unwrap().duration_since(start).abs().as_millis() <= 1, "{case}");
 }
 
-fn compare_signals(path: &PathBuf, expected: &Value, case: &str) {
+fn compare_signals(path: &Path, expected: &Value, case: &str) {
     let mut options = ReadOptions::default();
     options.rate_hz = expected["channels"][0]["rate_hz"].is_null().then_some(512.0);
     let found = read(path, &options).unwrap();
@@ -67,7 +69,7 @@ fn compare_signals(path: &PathBuf, expected: &Value, case: &str) {
     }
 }
 
-fn compare_stages(path: &PathBuf, expected: &Value, case: &str) {
+fn compare_stages(path: &Path, expected: &Value, case: &str) {
     let found = read_hypnogram(path, None).unwrap();
     let mut counts = std::collections::BTreeMap::new();
     for (name, count) in expected["stage_counts"].as_object().unwrap() {
@@ -86,7 +88,7 @@ fn compare_stages(path: &PathBuf, expected: &Value, case: &str) {
     }
 }
 
-fn compare_intervals(path: &PathBuf, expected: &Value, case: &str) {
+fn compare_intervals(path: &Path, expected: &Value, case: &str) {
     let found = List::beats(path, &ReadOptions::default()).unwrap();
     compare_start(&found.about, expected, case);
     let count = expected["count"].as_u64().unwrap() as usize;
